@@ -1,0 +1,1 @@
+"""The built-in Hydra configs, and the printed numbers beside their studies."""

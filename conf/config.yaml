@@ -1,0 +1,28 @@
+# Every key of a study, with its default. docs/config.md has the details.
+
+title: ""
+notes: []                 # shown under the tables
+cpu_seconds: null         # the rough cost that `mcsim list` shows
+
+dgp: {}                   # _base_ (a design's name) or _target_, and parameters
+grid: {}                  # axes of design parameters, crossed into cells
+estimators: []            # names, or import paths
+estimator: {}             # parameters, by estimator
+estimator_grid: {}        # lists of values to sweep, by estimator and parameter
+inapplicable: refuse      # or skip: what to do where an estimator cannot be applied to a cell
+
+seed: 0
+draws: 1                  # draws of the parameters that a design holds fixed
+reps: 1000                # replications within each draw
+precision: null           # instead of reps: the Monte Carlo standard error to reach
+precision_measures: []    # the measures that must reach it; by default those in the tables
+min_reps: 200
+max_reps: 100000
+
+reading: tables           # or text
+readings: {}              # by reading, keys laid over the rest
+paper: {}                 # draws and reps behind the printed numbers
+
+tables: []                # layouts; by default one table for each main measure
+rank: false               # rank the estimators by hit rate, with paired differences
+null_cell: {}             # the values that make a cell's null, for size-adjusted power

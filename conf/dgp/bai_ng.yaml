@@ -1,0 +1,4 @@
+_target_: mcsim.dgp.bai_ng.BaiNg
+n: 100
+t: 100
+factors: 3

@@ -1,0 +1,2 @@
+_target_: mcsim.estimators.bai_ng.BaiNg
+kmax: 8

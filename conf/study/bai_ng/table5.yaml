@@ -1,0 +1,10 @@
+# @package _global_
+defaults: [bai_ng/_common, _self_]
+
+title: Bai and Ng, Table 5 (r = 5, theta = 10)
+cpu_seconds: 60
+dgp: {factors: 5, theta: 10}
+notes:
+  - The paper's last five rows carry the wrong N and T; they are compared under the corrected ones (inferred).
+  - The paper's AIC1 and BIC1 columns are exchanged with AIC2 and BIC2; they are compared as corrected (inferred).
+  - Cells without a printed number are illegible in the copy of the paper that was transcribed.

@@ -1,0 +1,1 @@
+"""The built-in designs (data-generating processes), one in each module."""

@@ -1,0 +1,79 @@
+"""The design of Bai and Ng, "Determining the Number of Factors in Approximate Factor Models", section 6."""
+
+from math import sqrt
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field, NonNegativeInt, PositiveFloat
+
+from mcsim.arrays import FloatArray
+from mcsim.options import Options
+from mcsim.panel import Panel
+
+from ._kernels import add_normal, autoregress, mix_neighbours, standard_normal
+
+
+class BaiNg(Options):
+    """Bai and Ng's approximate factor model, X = F L' + sqrt(theta) e.
+
+    Factors and loadings have mean 0 and variance 1, and are redrawn in every replication. The errors are
+
+        e[t, i] = rho e[t - 1, i] + v[t, i] + beta (the sum of v[t, j] over 0 < |j - i| <= J),
+
+    started at e = 0 and not rescaled. Innovations are drawn for J more series at each edge, so every series
+    has 2J neighbours.
+
+    Attributes:
+        n: series.
+        t: dates.
+        factors: the true number of factors, r.
+        theta: the variance of the innovations; by default r, as large as the common part's (1 if r = 0).
+        heteroskedastic: double the innovations' variance on even dates, counting from 1.
+        rho: serial correlation of the errors.
+        beta: the weight of each neighbour's innovation.
+        neighbours: J, or "proportional" for max(N/10, 10).
+        loadings: normal, or uniform on [-sqrt 3, sqrt 3].
+        errors: the innovations' distribution; Student's t is scaled to variance 1.
+        df: the degrees of freedom of Student's t.
+    """
+
+    n: Annotated[int, Field(ge=2)] = 100
+    t: Annotated[int, Field(ge=2)] = 100
+    factors: Annotated[int, Field(ge=0, le=1000)] = 3
+    theta: PositiveFloat | None = None
+    heteroskedastic: bool = False
+    rho: Annotated[float, Field(gt=-1, lt=1)] = 0.0
+    beta: float = 0.0
+    neighbours: Annotated[NonNegativeInt, Field(le=100_000)] | Literal["proportional"] = 10
+    loadings: Literal["normal", "uniform"] = "normal"
+    errors: Literal["normal", "student"] = "normal"
+    df: Annotated[float, Field(gt=2)] = 5.0
+
+    def __call__(self, rng: np.random.Generator) -> Panel:
+        factors = rng.standard_normal((self.t, self.factors))
+        if self.loadings == "normal":
+            loadings = standard_normal(rng, self.factors, self.n)
+        else:
+            loadings = rng.uniform(-sqrt(3), sqrt(3), (self.factors, self.n))
+        x = np.dot(factors, loadings)
+        scales = np.full(self.t, sqrt(self.theta or max(self.factors, 1)))
+        if self.heteroskedastic:
+            scales[1::2] *= sqrt(2)
+        if self.errors == "normal" and not (self.rho or self.beta):
+            add_normal(rng, x, scales)
+        else:
+            x += self._errors(rng, scales)
+        return Panel(x, truth={"k": self.factors})
+
+    def _errors(self, rng: np.random.Generator, scales: FloatArray) -> FloatArray:
+        reach = max(self.n // 10, 10) if self.neighbours == "proportional" else self.neighbours
+        width = self.n + (2 * reach if self.beta else 0)
+        if self.errors == "normal":
+            errors = standard_normal(rng, self.t, width)
+        else:
+            errors = rng.standard_t(self.df, (self.t, width)) * sqrt(1 - 2 / self.df)
+        if self.beta:
+            errors = mix_neighbours(errors, self.beta, reach)
+        errors *= scales[:, None]
+        autoregress(errors, self.rho)
+        return errors

@@ -1,0 +1,1 @@
+"""The built-in estimators, one method in each module."""

@@ -1,0 +1,108 @@
+"""The criteria of Bai and Ng, "Determining the Number of Factors in Approximate Factor Models", section 5."""
+
+from functools import lru_cache
+from math import log
+from typing import Annotated, Literal, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import BeforeValidator, Field, PositiveInt
+
+from mcsim.arrays import FloatArray, read_only
+from mcsim.errors import NotApplicable, unknown_name
+from mcsim.options import Options
+from mcsim.outcomes import Selection
+from mcsim.panel import Panel
+from mcsim.spectrum import PrincipalComponents, Scaling, max_rank, residual_variances
+
+Criterion = Literal["PC1", "PC2", "PC3", "IC1", "IC2", "IC3", "AIC1", "BIC1", "AIC2", "BIC2", "AIC3", "BIC3"]
+CRITERIA: tuple[Criterion, ...] = get_args(Criterion)
+_LOGARITHMIC = np.array([[name.startswith("IC")] for name in CRITERIA])
+
+
+class BaiNg(Options):
+    """Bai and Ng's twelve information criteria for the number of factors.
+
+    With V(k) the mean squared residual after k principal components, each criterion selects the k in
+    0..kmax that minimises
+
+        IC:             ln V(k) + k g(N, T)
+        PC, AIC, BIC:   V(k) + k V(kmax) g(N, T),
+
+    where `penalties` gives g. Ties go to the smaller k.
+
+    Attributes:
+        kmax: the largest k considered.
+        scaling: applied to each series first; the paper's text standardises.
+        criteria: those to report.
+        subtract_k: count N + T - k parameters per factor in AIC3 and BIC3, as the text does, or N + T.
+    """
+
+    kmax: PositiveInt = 8
+    scaling: Scaling = "standardize"
+    criteria: Annotated[
+        tuple[Criterion, ...],
+        BeforeValidator(lambda names: [names] if isinstance(names, str) else names),
+        Field(min_length=1),
+    ] = CRITERIA
+    subtract_k: bool = True
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self.criteria))
+
+    def check(self, n: int, t: int) -> None:
+        largest = max_rank(n, t, self.scaling) - 1
+        if self.kmax > largest:
+            raise NotApplicable(
+                f"kmax={self.kmax} is too large for this panel, which allows at most {largest}"
+            )
+
+    def __call__(self, panel: Panel | ArrayLike) -> list[Selection]:
+        selected = self.select(panel)
+        return [Selection(selected[name], label=name) for name in self.labels]
+
+    def values(self, panel: Panel | ArrayLike) -> FloatArray:
+        """The criteria of a T x N panel: a row for each of `CRITERIA`, and a column for each k in 0..kmax."""
+        panel = Panel.of(panel)
+        self.check(panel.n, panel.t)
+        v = residual_variances(panel.eigenvalues(self.scaling))[: self.kmax + 1]
+        penalty = penalties(panel.n, panel.t, self.kmax, self.subtract_k)
+        with np.errstate(divide="ignore"):  # V(k) = 0 in a panel without noise
+            return np.where(_LOGARITHMIC, np.log(v) + penalty, v + v[-1] * penalty)
+
+    def select(self, panel: Panel | ArrayLike) -> dict[str, int]:
+        """The k that each of the twelve criteria selects."""
+        return dict(zip(CRITERIA, self.values(panel).argmin(axis=1).tolist(), strict=True))
+
+    def fit(self, panel: Panel | ArrayLike, criterion: Criterion = "IC2") -> PrincipalComponents:
+        """The principal-component factors and loadings, as many as a criterion selects."""
+        if criterion not in CRITERIA:
+            raise unknown_name("criterion", criterion, CRITERIA)
+        panel = Panel.of(panel)
+        return panel.components(self.select(panel)[criterion], self.scaling)
+
+
+@lru_cache(maxsize=64)
+def penalties(n: int, t: int, kmax: int, subtract_k: bool = True) -> FloatArray:
+    """k g(N, T), with a row for each of `CRITERIA` and a column for each k in 0..kmax."""
+    k = np.arange(kmax + 1)
+    smaller = min(n, t)
+    rate = (n + t) / (n * t)
+    parameters = (n + t - k * subtract_k) / (n * t)
+    g1, g2, g3 = rate * log(1 / rate), rate * log(smaller), log(smaller) / smaller
+    g: dict[str, float | FloatArray] = {
+        "PC1": g1,
+        "PC2": g2,
+        "PC3": g3,
+        "IC1": g1,
+        "IC2": g2,
+        "IC3": g3,
+        "AIC1": 2 / t,
+        "BIC1": log(t) / t,
+        "AIC2": 2 / n,
+        "BIC2": log(n) / n,
+        "AIC3": 2 * parameters,
+        "BIC3": log(n * t) * parameters,
+    }
+    return read_only(np.array([k * g[name] for name in CRITERIA]))

@@ -1,0 +1,1 @@
+"""From stored outcomes to measures, comparisons and rankings."""

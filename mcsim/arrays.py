@@ -1,0 +1,27 @@
+"""Array types, and a typed decorator for compiled kernels."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+FloatArray = NDArray[np.float64]
+IntArray = NDArray[np.int64]
+
+_Array = TypeVar("_Array", bound=NDArray[Any])
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def read_only(array: _Array) -> _Array:
+    """Return a view that cannot be written to; the caller's array stays as it is."""
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
+def kernel(**options: Any) -> Callable[[_Function], _Function]:
+    """Compile a function with numba on first use and cache it on disk. `options` go to `numba.njit`."""
+    import numba
+
+    return cast(Callable[[_Function], _Function], numba.njit(cache=True, **options))

@@ -1,0 +1,76 @@
+"""`mcsim list`."""
+
+import argparse
+import inspect
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from ..errors import InputError, unknown_name
+from .flags import Commands, add_command, add_config_dir
+
+if TYPE_CHECKING:
+    from ..config.components import Resolver
+
+_GROUPS = {"designs": "dgp", "estimators": "estimator", "studies": "study"}
+_USAGE = {"dgp": "dgp=NAME", "estimator": "estimators=[NAME,...]", "study": "study=NAME, or reproduce NAME"}
+
+
+def register(commands: Commands) -> None:
+    parser = add_command(commands, "list", "show the designs, estimators and studies", "estimators")
+    parser.add_argument("what", nargs="?", metavar="designs|estimators|studies", help="only these")
+    add_config_dir(parser)
+    parser.set_defaults(handler=_list)
+
+
+def _list(arguments: argparse.Namespace) -> None:
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    from ..config.catalog import Catalog
+    from ..config.components import Resolver
+    from ..plan import extend_import_path
+    from ..report.text import visible
+
+    if arguments.what and arguments.what not in _GROUPS:
+        raise unknown_name("list", arguments.what, _GROUPS)
+    resolver = Resolver(Catalog(arguments.config_dir))
+    extend_import_path(resolver.catalog.import_paths)
+    console = Console()
+    for title in [arguments.what] if arguments.what else _GROUPS:
+        group = _GROUPS[title]
+        console.print(Text.assemble((title.capitalize(), "bold"), f" ({_USAGE[group]})"))
+        table = Table(box=None, show_header=False)
+        table.add_column(style="bold", no_wrap=True)
+        for name in resolver.catalog.names(group):
+            try:
+                lines = list(
+                    _study(resolver, name) if group == "study" else _component(resolver, group, name)
+                )
+            except InputError as error:
+                lines = [str(error)]
+            table.add_row(Text(visible(name)), Text("\n".join(visible(line) for line in lines if line)))
+        console.print(table)
+        console.print()
+
+
+def _component(resolver: "Resolver", group: str, name: str) -> Iterator[str]:
+    from ..config.components import REQUIRED, declared_parameters
+
+    node = resolver.with_base(group, {"_base_": name})
+    target = resolver.target(node, f"{group}/{name}.yaml")
+    yield (inspect.getdoc(target) or "").partition("\n")[0]
+    values = declared_parameters(target)[0] | {key: value for key, value in node.items() if key[0] != "_"}
+    spelled = {id(REQUIRED): "???", id(None): "null", id(True): "true", id(False): "false"}
+    yield " ".join(f"{key}={spelled.get(id(value), value)}" for key, value in values.items())
+
+
+def _study(resolver: "Resolver", name: str) -> Iterator[str]:
+    from ..config.grid import expand_grid
+    from ..report.text import duration
+
+    config = resolver.catalog.study(name)
+    draws = f"{config['draws']:,} draws x " if config["draws"] != 1 else ""
+    cost = f", about {duration(config['cpu_seconds'])} of CPU" if config["cpu_seconds"] else ""
+    yield config["title"]
+    yield f"{len(expand_grid(config['grid'], {})):,} cells x {draws}{config['reps']:,} replications{cost}"

@@ -1,0 +1,36 @@
+"""`mcsim report`."""
+
+import argparse
+from pathlib import Path
+
+from .flags import Commands, add_command, add_layout, add_no_report, layout_of, show_results
+
+
+def register(commands: Commands) -> None:
+    parser = add_command(
+        commands,
+        "report",
+        "rebuild tables and figures from stored outcomes",
+        "DIR --rows n,t --columns estimator --measures share_correct --digits 2",
+    )
+    parser.add_argument("folder", type=Path, metavar="DIR", help="a run, or a folder of runs")
+    parser.add_argument(
+        "--quiet", "-q", action="store_true", help="write the files without showing the tables"
+    )
+    add_no_report(parser)
+    add_layout(parser)
+    parser.set_defaults(handler=_report)
+
+
+def _report(arguments: argparse.Namespace) -> None:
+    from ..report.writer import write_report
+    from ..results import ResultSet
+    from ..running.batch import open_runs, write_set
+
+    opened, layout = open_runs(arguments.folder), layout_of(arguments)
+    for results in opened.values() if isinstance(opened, ResultSet) else [opened]:
+        write_report(results, results.document(**layout), figures=arguments.report)
+        if not arguments.quiet:
+            show_results(results, layout)
+    if isinstance(opened, ResultSet):
+        write_set(arguments.folder, opened)

@@ -1,0 +1,113 @@
+"""Find and compose the configs of designs, estimators and studies, built in or in a user's folder."""
+
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from importlib.resources import files
+from pathlib import Path
+from typing import Any, cast
+
+from hydra import compose, initialize_config_dir
+from hydra.core.global_hydra import GlobalHydra
+from omegaconf import OmegaConf
+
+from ..errors import InputError, unknown_name
+
+_HYDRA_IS_GLOBAL = threading.Lock()
+_GROUP_NOUNS = {"dgp": "design", "estimator": "estimator", "study": "study"}
+
+
+class Catalog:
+    """The config groups `dgp`, `estimator` and `study`. Files whose name starts with `_` are only parts."""
+
+    def __init__(self, config_dirs: Sequence[str | Path] = ()) -> None:
+        self.user_folders = [Path(folder).resolve() for folder in config_dirs]
+        for given, folder in zip(config_dirs, self.user_folders, strict=True):
+            if not folder.is_dir():
+                raise InputError(f"--config-dir {given}: no such folder.")
+        self.folders = [Path(str(files("mcsim.conf"))), *self.user_folders]
+        self._composed: dict[tuple[str, str], dict[str, Any]] = {}
+
+    @property
+    def import_paths(self) -> tuple[str, ...]:
+        """Where users' modules are looked for: the current folder, each config folder and its parent."""
+        folders = [Path.cwd(), *(path for folder in self.user_folders for path in (folder, folder.parent))]
+        return tuple(dict.fromkeys(map(str, folders)))
+
+    def names(self, group: str) -> list[str]:
+        return sorted(
+            {
+                path.relative_to(folder / group).with_suffix("").as_posix()
+                for folder in self.folders
+                for path in (folder / group).rglob("[!_.]*.yaml")
+            }
+        )
+
+    def printed_file(self, study: str) -> Path | None:
+        """The CSV of printed numbers beside a study's config."""
+        paths = (folder / "study" / f"{study}.csv" for folder in self.folders)
+        return next((path for path in paths if path.is_file()), None)
+
+    def expand(self, names: Sequence[str]) -> list[str]:
+        """Replace `all` and paper names by their studies."""
+        studies = self.names("study")
+        papers = sorted({study.split("/")[0] for study in studies if "/" in study})
+        found: list[str] = []
+        for name in names:
+            if name in studies:
+                found.append(name)
+            elif name in papers or name == "all":
+                prefixes = tuple(f"{paper}/" for paper in papers if name in (paper, "all"))
+                found += [study for study in studies if study.startswith(prefixes)]
+            else:
+                raise unknown_name("table or paper", name, ["all", *papers, *studies])
+        return list(dict.fromkeys(found))
+
+    def study(self, name: str | None) -> dict[str, Any]:
+        """The root config, with a study's on top. Interpolations are left unresolved."""
+        if name is not None:
+            self._require("study", name)
+        return self._compose("config", f"+study={name}" if name else "")
+
+    def component(self, group: str, name: str) -> dict[str, Any]:
+        """A design's or estimator's config. A dotted name that has none is taken for an import path."""
+        if "." in name and name not in self.names(group):
+            return {"_target_": name}
+        self._require(group, name)
+        return dict(self._compose("", f"+{group}={name}").get(group) or {})
+
+    def _require(self, group: str, name: str) -> None:
+        known = self.names(group)
+        if name not in known:
+            raise unknown_name(_GROUP_NOUNS[group], name, known)
+        holders = [folder for folder in self.folders if (folder / group / f"{name}.yaml").is_file()]
+        if len(holders) > 1:
+            raise InputError(f"{group}/{name}.yaml is in both {holders[0]} and {holders[1]}; rename yours.")
+
+    def _compose(self, root: str, choice: str) -> dict[str, Any]:
+        if (root, choice) not in self._composed:
+            searchpath = ",".join(
+                "'file://" + str(path).replace("'", r"\'") + "'" for path in self.user_folders
+            )
+            overrides = [f"hydra.searchpath=[{searchpath}]", *filter(None, [choice])]
+            try:
+                with _private_hydra(self.folders[0]):
+                    config = compose(config_name=root or None, overrides=overrides)
+            except Exception as error:  # Hydra, OmegaConf and the YAML parser share no base class
+                reason = " ".join(str(error).split("Config search path")[0].split())
+                raise InputError(f"Cannot read the config for {choice.lstrip('+')}: {reason}") from error
+            self._composed[root, choice] = cast(dict[str, Any], OmegaConf.to_container(config))
+        return self._composed[root, choice]
+
+
+@contextmanager
+def _private_hydra(folder: Path) -> Iterator[None]:
+    """Start Hydra on our folder, and give a calling Hydra application its own back afterwards."""
+    with _HYDRA_IS_GLOBAL:
+        callers = GlobalHydra.instance().hydra
+        GlobalHydra.instance().clear()
+        try:
+            with initialize_config_dir(config_dir=str(folder), version_base="1.3"):
+                yield
+        finally:
+            GlobalHydra.instance().hydra = callers

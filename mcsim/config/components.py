@@ -1,0 +1,133 @@
+"""Resolve the config of one design or estimator against the signature of its function or class."""
+
+import inspect
+from collections.abc import Mapping
+from functools import partial
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+from pydantic import BaseModel
+
+from ..errors import InputError, unknown_name
+from ..plan import Target, configure, import_target
+from ..streams import digest
+from ..study import Component
+from .catalog import Catalog
+from .fingerprint import fingerprint
+
+REQUIRED = inspect.Parameter.empty
+
+
+def plain(value: Any) -> Any:
+    """A parameter value as JSON data; raises TypeError for anything else."""
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist()
+    if isinstance(value, PurePath):
+        return str(value)
+    if isinstance(value, list | tuple | range):
+        return [plain(item) for item in value]
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if value is None or isinstance(value, bool | int | float | str):
+        return value
+    raise TypeError(f"{type(value).__name__} is not a number, text, list or mapping")
+
+
+def _is_plain(value: Any) -> bool:
+    try:
+        plain(value)
+    except TypeError:
+        return False
+    return True
+
+
+def declared_parameters(target: Target) -> tuple[dict[str, Any], bool]:
+    """A target's options with their defaults (or REQUIRED), and whether it takes any keyword."""
+    if inspect.isclass(target) and issubclass(target, BaseModel):
+        return {
+            name: REQUIRED if info.is_required() else info.get_default(call_default_factory=True)
+            for name, info in target.model_fields.items()
+        }, False
+    try:
+        parameters = list(inspect.signature(target).parameters.values())
+    except (TypeError, ValueError):
+        return {}, True
+    if not inspect.isclass(target):
+        # The first argument is the generator or the panel; a design with draws gets the fixed ones next.
+        parameters = [p for p in parameters[1 + hasattr(target, "draw") :] if p.name != "rng"]
+    named = {p.name: p.default for p in parameters if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)}
+    return named, any(p.kind is p.VAR_KEYWORD for p in parameters)
+
+
+class Resolver:
+    """Turns config nodes into components, and remembers the objects that were passed from Python."""
+
+    def __init__(self, catalog: Catalog) -> None:
+        self.catalog = catalog
+        self.objects: dict[str, Target] = {}
+        self._fingerprints: dict[str, str] = {}
+
+    def node_of(self, given: Target) -> dict[str, Any]:
+        """The config node of a function, class or configured instance."""
+        params: dict[str, Any] = {}
+        if isinstance(given, BaseModel) and _is_plain(dict(given)):
+            given, params = type(given), plain(dict(given))
+        elif isinstance(given, partial) and not given.args and _is_plain(given.keywords):
+            params = plain(given.keywords)
+            given = given.func
+        if not callable(given):
+            raise InputError(f"{given!r} is not a name, function or class.")
+        owner = given if hasattr(given, "__qualname__") else type(given)
+        path = f"{owner.__module__}.{owner.__qualname__}"
+        while self.objects.setdefault(path, given) is not given:
+            path += "'"
+        return {"_target_": path, **params}
+
+    def with_base(self, group: str, node: Mapping[str, Any]) -> dict[str, Any]:
+        """Put a node on top of the config that its `_base_` names."""
+        base = self.catalog.component(group, str(node["_base_"])) if node.get("_base_") else {}
+        return base | dict(node)
+
+    def target(self, node: Mapping[str, Any], key: str) -> Target:
+        path = node.get("_target_")
+        if not isinstance(path, str):
+            raise InputError(f"{key} has no _target_; give the import path of a function or class.")
+        return self.objects[path] if path in self.objects else import_target(path, key)
+
+    def resolve(self, name: str, node: Mapping[str, Any], key: str) -> tuple[Component, Target]:
+        """Check a node's parameters, fill in the defaults, and return it with its configured callable."""
+        target = self.target(node, key)
+        declared, takes_any = declared_parameters(target)
+        given = {k: value for k, value in node.items() if k not in ("_target_", "_base_")}
+        for parameter in given:
+            if parameter not in declared and not takes_any:
+                raise unknown_name("key", f"{key}.{parameter}", [f"{key}.{known}" for known in declared])
+        for parameter, default in declared.items():
+            if default is REQUIRED and parameter not in given:
+                raise InputError(f"{key}.{parameter} has no default; give it a value.")
+        configured = configure(target, given, key)
+        if isinstance(configured, BaseModel) and inspect.isclass(target):
+            values = {parameter: getattr(configured, parameter) for parameter in declared}
+        else:
+            values = declared | given
+        params = {parameter: plain(value) for parameter, value in values.items() if _is_plain(value)}
+        path = node["_target_"]
+        if path not in self._fingerprints:
+            self._fingerprints[path] = fingerprint(target)
+        # A component that reads a file tells us its content through a `fingerprint` attribute.
+        content = self._fingerprints[path] + str(getattr(configured, "fingerprint", ""))
+        return Component(name=name, target=path, params=params, fingerprint=content), configured
+
+    def stream_key(self, design: Component) -> str:
+        """A hash of the design's name and of the parameters that differ from its defaults."""
+        declared, _ = declared_parameters(self.target({"_target_": design.target}, "dgp"))
+        defaults = {key: plain(value) for key, value in declared.items() if _is_plain(value)}
+        changed = {
+            k: value for k, value in design.params.items() if k not in defaults or defaults[k] != value
+        }
+        return digest([short_name(design.target), changed])
+
+
+def short_name(target: str) -> str:
+    return target.replace(":", ".").rsplit(".", 1)[-1]

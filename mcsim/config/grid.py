@@ -1,0 +1,84 @@
+"""Expand a study's `grid` into the points whose designs become cells."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import product
+from math import prod
+from typing import Any
+
+from ..errors import InputError, unknown_name
+from ..limits import MAX_CELLS
+from ..streams import digest
+from ..study import RESERVED_COLUMNS, Cell, same_value
+
+
+class NoCellSelected(InputError):
+    """`--only` leaves nothing of a study."""
+
+
+@dataclass(frozen=True)
+class Point:
+    """Design parameters, and the names of the levels that gave them."""
+
+    params: dict[str, Any]
+    levels: dict[str, Any] = field(default_factory=dict)
+
+
+def expand_grid(grid: Mapping[str, Any], overridden: Mapping[str, Sequence[Any]]) -> list[Point]:
+    """Cross the axes. An overridden parameter leaves the axes that set it and becomes an axis of its own."""
+    axes = []
+    for name, values in grid.items():
+        if values is not None:
+            points = [
+                Point(
+                    {key: value for key, value in point.params.items() if key not in overridden}, point.levels
+                )
+                for point in _axis(name, values)
+            ]
+            axes.append(list({digest([point.params, point.levels]): point for point in points}.values()))
+    axes += [[Point({key: value}) for value in values] for key, values in overridden.items() if values]
+    size = prod(map(len, axes))
+    if size > MAX_CELLS:
+        raise InputError(f"The grid has {size:,} cells; the limit is {MAX_CELLS:,}. Sweep fewer values.")
+    return [
+        Point(
+            {key: value for point in points for key, value in point.params.items()},
+            {key: value for point in points for key, value in point.levels.items()},
+        )
+        for points in product(*axes)
+    ]
+
+
+def _axis(name: str, values: Any) -> list[Point]:
+    if isinstance(values, list) and values:
+        return [Point(value if isinstance(value, dict) else {name: value}) for value in values]
+    if isinstance(values, dict) and values and all(isinstance(v, dict | None) for v in values.values()):
+        if name in RESERVED_COLUMNS:
+            raise InputError(f"grid.{name}: the tables have a column of this name; rename the axis.")
+        return [Point(params or {}, {name: level}) for level, params in values.items()]
+    raise InputError(
+        f"grid.{name}={values!r}: an axis is a list of values, a list of mappings of parameters, "
+        "or a mapping from level names to parameters."
+    )
+
+
+def select_cells(cells: Sequence[Cell], only: Mapping[str, Sequence[Any]]) -> list[Cell]:
+    """Keep the cells in which each key of `only` has one of the given values."""
+    kept = list(cells)
+    for key, wanted in only.items():
+        column = key.removeprefix("dgp.")
+        present = list(dict.fromkeys(cell.columns[column] for cell in kept if column in cell.columns))
+        if not present:
+            known = dict.fromkeys(name for cell in cells for name in cell.columns)
+            raise NoCellSelected(str(unknown_name("--only key", column, known)))
+        kept = [
+            cell
+            for cell in kept
+            if column in cell.columns and any(same_value(cell.columns[column], value) for value in wanted)
+        ]
+        if not kept:
+            raise NoCellSelected(
+                f"--only {key}={','.join(map(str, wanted))} selects no cell; "
+                f"{column} can be {', '.join(map(str, present))}."
+            )
+    return kept

@@ -1,0 +1,82 @@
+"""Lay a reading and the user's overrides over a study's config."""
+
+from collections.abc import Mapping, Sequence
+from copy import deepcopy
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..errors import InputError, unknown_name
+from .catalog import Catalog
+from .overrides import Override, refuse_repeats
+
+READINGS = ("tables", "text")
+
+
+@dataclass
+class Layered:
+    """A config with everything applied, except the overrides of parameters, which may be sweeps."""
+
+    study: str | None
+    config: dict[str, Any]
+    design_overrides: dict[str, Sequence[Any]] = field(default_factory=dict)
+    estimator_overrides: dict[str, dict[str, Sequence[Any]]] = field(default_factory=dict)
+
+
+def layer(catalog: Catalog, overrides: Sequence[Override]) -> Layered:
+    refuse_repeats(overrides)
+    by_key = {override.key: override for override in overrides}
+    study = str(by_key.pop("study").value) if "study" in by_key else None
+    known = list(catalog.study(None))
+    config = deepcopy(catalog.study(study))
+    for key in config:
+        if key not in known:
+            raise unknown_name(f"key in study/{study}.yaml:", key, known)
+
+    readings = config.pop("readings") or {}
+    reading = str(by_key["reading"].value) if "reading" in by_key else config["reading"]
+    if reading not in (*READINGS, *readings):
+        raise unknown_name("reading", reading, dict.fromkeys((*READINGS, *readings)))
+    overlay = readings.get(reading) or {}
+    notes = [*config["notes"], *overlay.get("notes", [])]
+    layered = Layered(study, _merged(config, overlay) | {"notes": notes})
+
+    if "reps" in by_key and "precision" in by_key and by_key["precision"].value is not None:
+        raise InputError("Give reps or precision, not both; bound a precision run by min_reps and max_reps.")
+    for override in by_key.values():
+        _apply(layered, override)
+    return layered
+
+
+def _apply(layered: Layered, override: Override) -> None:
+    head, *rest = override.key.split(".")
+    if head == "dgp" and len(rest) <= 1:
+        layered.design_overrides[rest[0] if rest else "_base_"] = override.values
+    elif head == "estimator" and len(rest) >= 2:
+        layered.estimator_overrides.setdefault(".".join(rest[:-1]), {})[rest[-1]] = override.values
+    elif head in ("dgp", "estimator"):
+        raise InputError(
+            f"{override}: write dgp.PARAMETER=VALUE, estimators=[NAME,...] or estimator.NAME.PARAMETER=VALUE."
+        )
+    elif head not in layered.config:
+        if not rest and head in {*(layered.config["dgp"] or {}), "n", "t", "factors"}:
+            raise InputError(f"Unknown key '{head}'. Did you mean 'dgp.{head}'?")
+        raise unknown_name("key", head, ["study", *layered.config])
+    else:
+        *parents, leaf = [head, *rest]
+        node = layered.config
+        for parent in parents:
+            node = node.setdefault(parent, {})
+            if not isinstance(node, dict):
+                raise InputError(f"{override}: {parent} has no keys of its own; set it as a whole.")
+        if override.values or not parents:
+            node[leaf] = override.value
+        else:
+            node.pop(leaf, None)
+
+
+def _merged(base: Mapping[str, Any], overlay: Mapping[str, Any]) -> dict[str, Any]:
+    merged = dict(base)
+    for key, value in overlay.items():
+        both_mappings = isinstance(value, dict) and isinstance(merged.get(key), dict)
+        merged[key] = _merged(merged[key], value) if both_mappings else value
+    return merged

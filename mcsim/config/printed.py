@@ -1,0 +1,33 @@
+"""Read the printed numbers that lie beside a study's config."""
+
+import csv
+from collections.abc import Mapping
+from decimal import Decimal, InvalidOperation
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from ..errors import InputError
+from ..options import explain
+from ..study import PrintedValue
+
+
+def read_printed(path: Path, paper: Mapping[str, Any]) -> tuple[PrintedValue, ...]:
+    """Read one value a row. `paper` holds the paper's `draws` and `reps`, for rows that give none."""
+    values = []
+    with path.open(newline="", encoding="utf-8-sig") as file:
+        for line, row in enumerate(csv.DictReader(file), start=2):
+            fields: dict[str, Any] = {f"paper_{key}": value for key, value in paper.items()}
+            fields["design"] = {}
+            for column, text in row.items():
+                if text:
+                    (fields if column in PrintedValue.model_fields else fields["design"])[column] = text
+            try:
+                fields.setdefault("unit", 10.0 ** int(Decimal(fields.get("printed", "")).as_tuple().exponent))
+                values.append(PrintedValue(**fields))
+            except ValidationError as error:
+                raise InputError(f"{path}, line {line}: {explain(error)}") from error
+            except (InvalidOperation, ValueError) as error:
+                raise InputError(f"{path}, line {line}: the column 'printed' needs a number.") from error
+    return tuple(values)

@@ -1,0 +1,48 @@
+"""Render a document as Markdown."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from .document import DIFFERS_MARK, Document
+from .table import Entry, Table
+from .text import visible
+
+_MARKUP = re.compile(r"[\\`*\[\]|~$#]|(?<![^\W_])_|_(?![^\W_])|^[-+=](?![\d.])|(?<=\w):(?=//)|(?<=www)\.")
+_ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
+
+
+def escape(text: str) -> str:
+    return _MARKUP.sub(r"\\\g<0>", visible(text)).translate(_ENTITIES)
+
+
+def as_markdown(document: Document) -> str:
+    blocks = [f"# {escape(document.title)}", *map(escape, document.facts)]
+    for table in document.tables:
+        blocks += [f"## {escape(table.title)}", "\n".join(table_lines(table))]
+        blocks += ["The paper's numbers are in parentheses."] if table.has_printed else []
+        blocks += map(escape, table.notes)
+    blocks += map(escape, document.notes)
+    for failure in document.failures:
+        blocks += [escape(failure.text), *([f"    {visible(failure.command)}"] if failure.command else [])]
+    if document.verdict:
+        blocks.append(f"**{escape(document.verdict)}**")
+    return "\n\n".join(blocks) + "\n"
+
+
+def table_lines(table: Table) -> Iterator[str]:
+    headings = [" ".join(filter(None, heading)) for heading in table.headings]
+    yield _line(map(escape, [*table.row_names, *headings]))
+    yield _line(["---"] * len(table.row_names) + ["--:"] * len(headings))
+    for key, entries in table.rows.items():
+        yield _line([*map(escape, key), *map(_entry, entries)])
+
+
+def _entry(entry: Entry | None) -> str:
+    if entry is None:
+        return ""
+    ours = f"**{escape(DIFFERS_MARK + entry.text)}**" if entry.differs else escape(entry.text)
+    return f"{ours} ({entry.printed})" if entry.printed else ours
+
+
+def _line(cells: Iterable[str]) -> str:
+    return f"| {' | '.join(cells)} |"

@@ -1,0 +1,72 @@
+"""How a study is run, as opposed to what it computes."""
+
+from pathlib import Path
+from typing import Literal, Self, TypedDict
+
+from pydantic import PositiveInt, field_validator, model_validator
+
+from ..options import Options
+from ..study import Study
+
+DEFAULT_RUNS_FOLDER = Path("results", "runs")
+
+
+class ExecutionKeywords(TypedDict, total=False):
+    """The fields of `Execution`, as keyword arguments."""
+
+    out: str | Path | None
+    jobs: int | None
+    chunk_size: int | None
+    backend: Literal["local", "dask"]
+    scheduler: str | None
+    shard: str | tuple[int, int] | None
+    quiet: bool
+    report: bool
+
+
+class Execution(Options):
+    """Settings that never change an outcome.
+
+    Attributes:
+        out: the run's folder; by default results/runs/NAME-HASH.
+        jobs: worker processes; by default one for each core. With 1, the calling process does the work.
+        chunk_size: replications in a chunk; by default about two seconds' worth.
+        backend: `dask` runs on a local Dask cluster, or on the one at `scheduler`.
+        shard: "I/N" or (I, N), to run part I of N.
+        quiet: show no progress.
+        report: write the figures and report.html.
+    """
+
+    out: Path | None = None
+    jobs: PositiveInt | None = None
+    chunk_size: PositiveInt | None = None
+    backend: Literal["local", "dask"] = "local"
+    scheduler: str | None = None
+    shard: tuple[int, int] | None = None
+    quiet: bool = False
+    report: bool = True
+
+    @field_validator("jobs", mode="before")
+    @classmethod
+    def _all_cores(cls, jobs: object) -> object:
+        return None if jobs == -1 else jobs
+
+    @field_validator("shard", mode="before")
+    @classmethod
+    def _read_shard(cls, shard: object) -> object:
+        if shard is None:
+            return None
+        parts = [str(part) for part in shard] if isinstance(shard, tuple | list) else str(shard).split("/")
+        if len(parts) != 2 or not all(map(str.isdecimal, parts)) or not 1 <= int(parts[0]) <= int(parts[1]):
+            raise ValueError("write I/N with I from 1 to N, such as 2/8")
+        return int(parts[0]), int(parts[1])
+
+    @model_validator(mode="after")
+    def _scheduler_needs_dask(self) -> Self:
+        if self.scheduler and self.backend != "dask":
+            raise ValueError("--scheduler is the address of a Dask scheduler; add --backend dask.")
+        return self
+
+    def folder(self, study: Study) -> Path:
+        shard = "-shard{}of{}".format(*self.shard) if self.shard else ""
+        return (self.out or DEFAULT_RUNS_FOLDER / (study.folder_name + shard)).expanduser().absolute()

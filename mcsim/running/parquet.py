@@ -1,0 +1,66 @@
+"""The Parquet form of a chunk's rows and timings."""
+
+import json
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from .rows import NUMBER_COLUMNS, ROW_DTYPE, Rows, Tag
+
+_TEXT_COLUMNS = Tag._fields
+_TIMING_KEY = b"mcsim.timing"
+
+
+@dataclass(frozen=True)
+class Timing:
+    """What a chunk cost: by source as if alone, and in all."""
+
+    seconds: dict[str, float]
+    cpu_seconds: float
+
+    def scaled(self, share: float) -> "Timing":
+        return Timing({key: value * share for key, value in self.seconds.items()}, self.cpu_seconds * share)
+
+
+def to_table(cell: int, rows: Rows) -> Any:
+    array = rows.array
+    columns = {"cell": np.full(len(array), cell, np.int32), "draw": array["draw"], "rep": array["rep"]}
+    for position, column in enumerate(_TEXT_COLUMNS):
+        codes: dict[str, int] = {}
+        by_tag = np.array([codes.setdefault(tag[position], len(codes)) for tag in rows.tags], np.int32)
+        columns[column] = pa.DictionaryArray.from_arrays(by_tag[array["tag"]], pa.array(codes, pa.string()))
+    return pa.table(columns | {column: array[column] for column in NUMBER_COLUMNS})
+
+
+def encode(cell: int, rows: Rows, timing: Timing) -> bytes:
+    table = to_table(cell, rows).replace_schema_metadata({_TIMING_KEY: json.dumps(vars(timing))})
+    sink = pa.BufferOutputStream()
+    pq.write_table(table, sink, compression="zstd", write_statistics=False)
+    return bytes(sink.getvalue())
+
+
+def decode(content: bytes) -> tuple[Rows, Timing]:
+    table = pq.ParquetFile(pa.BufferReader(content)).read(use_threads=False)
+    timing = Timing(**json.loads(table.schema.metadata[_TIMING_KEY]))
+    array = np.empty(len(table), ROW_DTYPE)
+    for column in ("draw", "rep", *NUMBER_COLUMNS):
+        array[column] = table[column].to_numpy()
+    texts = [table[column].combine_chunks() for column in _TEXT_COLUMNS]
+    codes = [text.indices.to_numpy() for text in texts]
+    words = [text.dictionary.to_pylist() for text in texts]
+    # Number the distinct combinations one column at a time, which keeps the numbers small.
+    combination = np.zeros(len(table), np.int64)
+    for code, choices in zip(codes, words, strict=True):
+        if len(choices) > 1:
+            combination = np.unique(combination * len(choices) + code, return_inverse=True)[1]
+    first_rows = np.unique(combination, return_index=True)[1]
+    order = np.argsort(first_rows)
+    array["tag"] = np.argsort(order)[combination]
+    tags = [
+        Tag(*(choices[code[row]] for code, choices in zip(codes, words, strict=True)))
+        for row in first_rows[order]
+    ]
+    return Rows(tags, array), timing

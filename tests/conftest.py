@@ -1,0 +1,52 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+import mcsim
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
+settings.load_profile("seeded")
+
+CHECKOUT = Path(__file__).resolve().parent.parent
+
+
+@pytest.fixture(scope="session")
+def checkout():
+    return CHECKOUT
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    """The folder of real panels, which are not ours to distribute."""
+    folder = Path(os.environ.get("MCSIM_TEST_DATA", CHECKOUT.parent / "shared" / "data"))
+    if not folder.is_dir():
+        pytest.skip("the real panels are absent; set MCSIM_TEST_DATA to their folder")
+    return folder
+
+
+@pytest.fixture
+def run(tmp_path_factory):
+    """`mcsim.run` in this process, into a fresh folder, without figures."""
+
+    def run_study(*overrides, **keywords):
+        defaults = {"out": tmp_path_factory.mktemp("run"), "jobs": 1, "report": False}
+        return mcsim.run(*overrides, **defaults | keywords)
+
+    return run_study
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch, capsys):
+    """Run a command line in this process, in an empty folder; returns (status, stdout, stderr)."""
+    from mcsim.cli import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def run_command(*words):
+        capsys.readouterr()
+        status = main([str(word) for word in words])
+        return status, *capsys.readouterr()
+
+    return run_command
