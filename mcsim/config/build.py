@@ -71,9 +71,9 @@ def _cells(resolver: Resolver, layered: Layered) -> list[Cell]:
         name = str(node.get("_base_") or "")
         if not name or "." in name:
             name = short_name(str(node.get("_target_")))
-        design, _ = resolver.resolve(name, _interpolated(node, None, "dgp"), "dgp")
+        design, configured = resolver.resolve(name, _interpolated(node, None, "dgp"), "dgp")
         levels = ({"dgp": name} if len(designs) > 1 else {}) | point.levels
-        cell = Cell(dgp=design, stream_key=resolver.stream_key(design), levels=levels)
+        cell = Cell(dgp=design, stream_key=resolver.stream_key(design, configured), levels=levels)
         cells[digest(cell.model_dump())] = cell
     return list(cells.values())
 

@@ -119,13 +119,15 @@ class Resolver:
         content = self._fingerprints[path] + str(getattr(configured, "fingerprint", ""))
         return Component(name=name, target=path, params=params, fingerprint=content), configured
 
-    def stream_key(self, design: Component) -> str:
+    def stream_key(self, design: Component, configured: Target) -> str:
         """A hash of the design's name and of the parameters that differ from its defaults."""
         declared, _ = declared_parameters(self.target({"_target_": design.target}, "dgp"))
         defaults = {key: plain(value) for key, value in declared.items() if _is_plain(value)}
         changed = {
             k: value for k, value in design.params.items() if k not in defaults or defaults[k] != value
         }
+        # A design that reads a file can put the file's content in the place of its path.
+        changed = getattr(configured, "stream_params", dict)(changed)
         return digest([short_name(design.target), changed])
 
 
