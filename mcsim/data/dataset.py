@@ -1,0 +1,95 @@
+"""A panel of real data, with its dates, its names and the account of how it was read."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from os import PathLike
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from ..arrays import FloatArray, read_only
+
+Source: TypeAlias = "str | PathLike[str] | pd.DataFrame | pd.Series[Any] | Dataset | ArrayLike"
+Selector: TypeAlias = slice | NDArray[Any]
+
+FREQUENCIES = {"Y": "annual", "Q": "quarterly", "M": "monthly", "D": "daily"}
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """T dates of N series.
+
+    Attributes:
+        values: T x N, read-only; NaN marks a missing cell.
+        dates: T increasing periods, or whole numbers where the source has no dates.
+        names: the N series' names.
+        log: sentences that say what was read and done.
+        source: the file's name, for titles and messages.
+    """
+
+    values: FloatArray
+    dates: "pd.Index[Any]"
+    names: tuple[str, ...]
+    log: tuple[str, ...] = ()
+    source: str = "the data"
+
+    def __post_init__(self) -> None:
+        # One memory layout, so that the last bits of a result do not depend on the file's format.
+        object.__setattr__(self, "values", read_only(np.ascontiguousarray(self.values, dtype=np.float64)))
+
+    @property
+    def t(self) -> int:
+        return len(self.dates)
+
+    @property
+    def n(self) -> int:
+        return len(self.names)
+
+    @property
+    def is_dated(self) -> bool:
+        return isinstance(self.dates, pd.PeriodIndex)
+
+    @property
+    def frequency(self) -> str:
+        """Annual, quarterly, monthly, daily, intraday or undated."""
+        if not isinstance(self.dates, pd.PeriodIndex):
+            return "undated"
+        return FREQUENCIES.get(self.dates.freqstr[0], "intraday")
+
+    @property
+    def span(self) -> str:
+        return f"{'' if self.is_dated else 'rows '}{self.dates[0]} to {self.dates[-1]}"
+
+    @property
+    def missing_cells(self) -> int:
+        return int(np.isnan(self.values).sum())
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.DataFrame(self.values, index=self.dates.rename("date"), columns=list(self.names), copy=True)
+
+    def noting(self, *sentences: str) -> "Dataset":
+        """The same data with more sentences in the log."""
+        return replace(self, log=(*self.log, *sentences))
+
+    def at_dates(self, rows: Selector) -> "Dataset":
+        return replace(self, values=self.values[rows], dates=self.dates[rows])
+
+    def of_series(self, columns: Selector) -> "Dataset":
+        names = tuple(self.names[column] for column in np.arange(self.n)[columns])
+        return replace(self, values=self.values[:, columns], names=names)
+
+    def __repr__(self) -> str:
+        return f"Dataset({self.source}: t={self.t}, n={self.n}, missing_cells={self.missing_cells})"
+
+
+def counted(count: int, noun: str) -> str:
+    """A count with its noun: 1 date, 1,200 dates, 3 series."""
+    return f"{count:,} {noun}{'' if count == 1 or noun.endswith('series') else 's'}"
+
+
+def some(items: Sequence[object], most: int = 5) -> str:
+    """The first few items, and how many more there are."""
+    shown = ", ".join(map(str, items[:most]))
+    return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"

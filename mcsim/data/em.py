@@ -1,0 +1,98 @@
+"""Fill missing cells by the EM algorithm in section 7 of Bai and Ng (2002)."""
+
+from dataclasses import dataclass, replace
+from math import log
+
+import numpy as np
+
+from .. import spectrum
+from ..arrays import FloatArray
+from ..errors import InputError
+from .dataset import Dataset, counted
+
+MOST_FACTORS = 20
+MOST_ITERATIONS = 1000
+TOLERANCE = 1e-4
+
+
+@dataclass(frozen=True)
+class Completion:
+    """A T x N panel without gaps, the number of factors that filled them, and how the iteration ended."""
+
+    values: FloatArray
+    factors: int
+    iterations: int
+    converged: bool
+
+
+def impute(dataset: Dataset, factors: int | None = None) -> Dataset:
+    """The dataset with its missing cells filled by `complete`, which its log then states."""
+    if not dataset.missing_cells:
+        return dataset
+    done = complete(dataset.values, factors)
+    ending = "converged in" if done.converged else "stopped before converging, after"
+    return replace(dataset, values=done.values).noting(
+        f"Filled {counted(dataset.missing_cells, 'missing cell')} by the EM algorithm with "
+        f"{counted(done.factors, 'factor')}{', chosen by IC2' if factors is None else ''} "
+        f"({ending} {counted(done.iterations, 'iteration')})."
+    )
+
+
+def complete(values: FloatArray, factors: int | None = None, tolerance: float = TOLERANCE) -> Completion:
+    """Replace each NaN of a T x N array by mean_i + lambda_i' F_t, re-estimated until it settles.
+
+    Series are weighted by the standard deviation of their observed cells. Factors enter one at a time, up
+    to `factors` or else until IC2 finds no further one in the completed panel. Starting with all of them
+    would be wrong: the means in the gaps look like factors of their own, which the iteration then keeps.
+    """
+    t, n = values.shape
+    most = min(t - 1, n) - 1
+    if factors is not None and not 0 <= factors <= most:
+        raise InputError(f"The EM algorithm can use 0 to {most} factors on this panel, not {factors}.")
+    gaps = np.isnan(values)
+    if gaps.all(axis=0).any():
+        raise InputError("A series without any value cannot be filled.")
+    means, deviations = np.nanmean(values, axis=0), np.nanstd(values, axis=0)
+    deviations[deviations == 0] = 1.0
+    x = np.where(gaps, 0.0, (values - means) / deviations)
+    cells = np.flatnonzero(gaps)
+    k, iterations, converged = 0, 0, True
+    while k < factors if factors is not None else _has_more_factors(x, k):
+        k += 1
+        steps, converged = _iterate(x, cells, k, tolerance)
+        iterations += steps
+    return Completion(np.where(gaps, x * deviations + means, values), k, iterations, converged)
+
+
+def _has_more_factors(x: FloatArray, k: int) -> bool:
+    """Whether IC2 is lower at some number of factors above k than at k."""
+    t, n = x.shape
+    # Near the panel's rank V(k) falls to zero, and the criterion with it.
+    kmax = min(MOST_FACTORS, max(min(t, n) // 5, 1), min(t - 1, n) - 1)
+    v = spectrum.residual_variances(spectrum.eigenvalues(spectrum.gram(x, "demean")))[k : kmax + 1]
+    penalised = v * np.exp(np.arange(len(v)) * (n + t) / (n * t) * log(min(n, t)))
+    return len(v) > 1 and v[0] > TOLERANCE and bool(penalised.argmin() > 0)
+
+
+def _iterate(
+    x: FloatArray, cells: "np.typing.NDArray[np.intp]", k: int, tolerance: float
+) -> tuple[int, bool]:
+    """Refill the cells of x in place until their root mean squared change is below `tolerance`."""
+    t = len(x)
+    gram = spectrum.gram(x, "demean")
+    factors = spectrum.eigenvectors(gram)[:, :k]
+    if len(gram) != t:
+        factors = x @ factors
+    fitted = np.empty_like(x)
+    for step in range(1, MOST_ITERATIONS + 1):
+        # The factors move little between iterations, so one power step takes the place of an
+        # eigendecomposition. It has the same fixed point. The constant column carries the means.
+        basis = np.linalg.qr(np.column_stack([np.ones(t), factors]))[0]
+        loadings = basis.T @ x
+        filling = np.matmul(basis, loadings, out=fitted).take(cells)
+        change = filling - x.take(cells)
+        x.put(cells, filling)
+        if change @ change <= tolerance**2 * len(cells):
+            return step, True
+        factors = x @ loadings[1:].T
+    return MOST_ITERATIONS, False
