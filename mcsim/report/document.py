@@ -10,13 +10,12 @@ import pandas as pd
 from ..analysis.comparison import MATCH, STANDARD_ERRORS
 from ..analysis.precision import main_measures, watched_measures
 from ..study import Study, TableSpec
-from .table import Table, build_table, plain_table, show
-from .text import duration
+from .table import DIFFERS_MARK, Table, build_table, plain_table, show
+from .text import counted, duration
 
 if TYPE_CHECKING:
     from ..results import Results
 
-DIFFERS_MARK = "*"
 LISTED_PROBLEMS = 10
 
 
@@ -85,9 +84,9 @@ def _tables(results: "Results", specs: Sequence[TableSpec]) -> Iterator[Table]:
 def _facts(results: "Results") -> Iterator[str]:
     study, manifest = results.study, results.store.manifest
     fewest, most = min(manifest.cell_reps), max(manifest.cell_reps)
-    reps = _count(most, "replication") if fewest == most else f"{fewest:,} to {most:,} replications"
+    reps = counted(most, "replication") if fewest == most else f"{fewest:,} to {most:,} replications"
     parts = [
-        _count(len(study.cells), "cell"),
+        counted(len(study.cells), "cell"),
         f"{study.draws:,} draws of {reps}" if study.draws > 1 else reps,
     ]
     parts += [f"seed={study.seed}", *([f"reading={study.reading}"] if study.printed else [])]
@@ -109,10 +108,6 @@ def _is_fixed(column: "pd.Series[str]") -> bool:
     return column.nunique() == 1 and 0 < len(column.iloc[0]) <= 60
 
 
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def _with_cell_notes(table: Table) -> Table:
     """List the notes of a table's entries under it, each with the entries that it is about."""
     places: dict[str, list[str]] = {}
@@ -122,7 +117,7 @@ def _with_cell_notes(table: Table) -> Table:
             if entry and entry.note:
                 places.setdefault(entry.note, []).append(" ".join([*row, *filter(None, heading)]))
     notes = [
-        f"{'; '.join(where) if len(where) <= 3 else _count(len(where), 'cell')}: {note}"
+        f"{'; '.join(where) if len(where) <= 3 else counted(len(where), 'cell')}: {note}"
         for note, where in places.items()
     ]
     return replace(table, notes=(*table.notes, *notes))
@@ -186,7 +181,7 @@ def _failures(results: "Results") -> list[Failure]:
     for key, count in counts.most_common(LISTED_PROBLEMS):
         group = groups.get_group(key)
         where = _cells(results.study, group["cell"].unique())
-        text = f"{key[0]} failed in {_count(count, 'replication')} of {where}: {key[1]}"
+        text = f"{key[0]} failed in {counted(count, 'replication')} of {where}: {key[1]}"
         failures.append(Failure(text, group["replay"].iloc[0]))
     if len(counts) > LISTED_PROBLEMS:
         failures.append(
@@ -198,7 +193,7 @@ def _failures(results: "Results") -> list[Failure]:
 def _cells(study: Study, cells: Any) -> str:
     """Name one cell by what sets it apart from the first and the last, and count several."""
     if len(cells) > 1:
-        return _count(len(cells), "cell")
+        return counted(len(cells), "cell")
     index = int(next(iter(cells)))
     own, ends = study.cells[index].columns, (study.cells[0].columns, study.cells[-1].columns)
     apart = [

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from .document import DIFFERS_MARK, Document
-from .table import Entry, Table
+from .document import Document
+from .table import DIFFERS_MARK, Entry, Table
 from .text import visible
 
 _MARKUP = re.compile(r"[\\`*\[\]|~$#]|(?<![^\W_])_|_(?![^\W_])|^[-+=](?![\d.])|(?<=\w):(?=//)|(?<=www)\.")
@@ -19,7 +19,7 @@ def as_markdown(document: Document) -> str:
     blocks = [f"# {escape(document.title)}", *map(escape, document.facts)]
     for table in document.tables:
         blocks += [f"## {escape(table.title)}", "\n".join(table_lines(table))]
-        blocks += ["The paper's numbers are in parentheses."] if table.has_printed else []
+        blocks += [escape(table.legend)] if table.has_printed else []
         blocks += map(escape, table.notes)
     blocks += map(escape, document.notes)
     for failure in document.failures:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from math import ceil, isnan, log10
 from typing import Any
 
@@ -12,6 +13,7 @@ from ..analysis.summary import FAILED, NOT_APPLICABLE
 from ..study import TableSpec, value_key
 
 DEFAULT_DIGITS = 3
+DIFFERS_MARK = "*"
 _NO_RESULT = {FAILED: "failed", NOT_APPLICABLE: "n/a"}
 _ROW_KEY = ["cell", "estimator", "measure", "term"]
 
@@ -45,6 +47,19 @@ class Table:
         return any(entry and entry.printed for entries in self.rows.values() for entry in entries)
 
     @property
+    def has_errors(self) -> bool:
+        return any(entry and entry.mcse for entries in self.rows.values() for entry in entries)
+
+    @property
+    def legend(self) -> str:
+        """How to read the printed numbers, in the formats that put them in parentheses."""
+        if not self.has_printed:
+            return ""
+        differs = any(entry and entry.differs for entries in self.rows.values() for entry in entries)
+        marked = f"; {DIFFERS_MARK} marks ours where it differs" if differs else ""
+        return f"The paper's numbers are in parentheses{marked}."
+
+    @property
     def headings(self) -> list[Key]:
         """Column keys as shown: a bare value for estimators, measures and terms, else `name=value`."""
         return [
@@ -54,6 +69,16 @@ class Table:
             )
             for key in self.columns
         ]
+
+
+def spans(headings: Sequence[Key]) -> list[list[tuple[str, int]]]:
+    """The lines of a table's head: each heading with the number of columns that it stands over."""
+    depth = max(map(len, headings), default=0)
+    lines = [
+        [(key[-1], len(list(run))) for key, run in groupby(heading[: level + 1] for heading in headings)]
+        for level in range(depth)
+    ]
+    return [line for line in lines if any(text for text, _ in line)] or [[("", 1)] * len(headings)]
 
 
 def show(value: object) -> str:

@@ -9,8 +9,8 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from .document import DIFFERS_MARK, Document
-from .table import Entry, Table
+from .document import Document
+from .table import DIFFERS_MARK, Entry, Table
 from .text import visible
 
 PIPED_WIDTH = 120

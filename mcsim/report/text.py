@@ -16,3 +16,12 @@ def duration(seconds: float) -> str:
         if seconds >= 2 * length:
             return f"{seconds / length:,.{int(seconds < 10 * length)}f} {unit}"
     return f"{seconds:.{int(seconds < 10)}f} s"
+
+
+def spelled(char: str) -> str:
+    """What stands for a character that a font lacks."""
+    return f"[U+{ord(char):04X}]"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
