@@ -1,0 +1,2 @@
+_target_: mcsim.estimators.med.MED
+kmax: 8

@@ -1,0 +1,6 @@
+# @package _global_
+defaults: [kapetanios/_common, _self_]
+
+title: Kapetanios, Table 1 (Experiment A, independent errors)
+cpu_seconds: 100
+dgp: {_base_: kapetanios_a}

@@ -1,0 +1,6 @@
+# @package _global_
+defaults: [kapetanios/_common, _self_]
+
+title: Kapetanios, Table 2 (Experiment B, rho = 0.5, weak cross-sectional correlation)
+cpu_seconds: 100
+dgp: {_base_: kapetanios_b}

@@ -1,0 +1,173 @@
+"""Algorithm 1 of Kapetanios, "A Testing Procedure for Determining the Number of Factors in Approximate Factor
+Models With Large Datasets".
+"""
+
+from dataclasses import dataclass
+from math import floor, log, log2
+from typing import Annotated, ClassVar, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field, PositiveInt, model_validator
+
+from mcsim.arrays import FloatArray, read_only
+from mcsim.errors import NotApplicable
+from mcsim.options import Options
+from mcsim.outcomes import HypothesisTest, Outcome, Selection, Statistic
+from mcsim.panel import Panel
+from mcsim.spectrum import max_rank
+
+from .blocks import Blocks, BlockScaling, Solver
+
+Share = Annotated[float, Field(gt=0, lt=1)]
+
+
+@dataclass(frozen=True)
+class MEDResult:
+    """The selected number, and for each r in 0..kmax - 1 the test of r factors against more.
+
+    Attributes:
+        k: the first r that is not rejected, or kmax.
+        statistics: N^beta (mu[r + 1] - mu[kmax + 1]).
+        critical_values: r is rejected if its statistic is larger.
+        pvalues: the share of blocks whose statistic is at least the panel's.
+        rates: beta.
+    """
+
+    k: int
+    statistics: FloatArray
+    critical_values: FloatArray
+    pvalues: FloatArray
+    rates: FloatArray
+
+
+class MED(Options):
+    """Kapetanios' sequence of tests on eigenvalue gaps, with critical values from subsampling.
+
+    With mu[1] >= mu[2] >= ... the eigenvalues of X'X/T for the scaled T x N panel X, r factors are rejected
+    in favour of more when
+
+        N^beta (mu[r + 1] - mu[kmax + 1])  >  the 1 - level quantile of  b^beta (mu*[r + 1] - mu*[kmax + 1]),
+
+    where mu* belongs to a random block of b = aN consecutive series and aT consecutive dates, scaled afresh.
+    The estimate is the first r that is not rejected. The test rejects more often than `level` says, and
+    depends on the order of the series.
+
+    An estimated rate is Theorem 3's, for each r, from blocks of two sizes b and c:
+
+        beta = log(q[b] / q[c]) / log(b / c),   q = a quantile of the blocks' mu*[r + 1] - mu*[kmax + 1].
+
+    Attributes:
+        kmax: the largest k considered.
+        scaling: of the panel and of each block; `unit_variance` is `standardize` without demeaning.
+        block_share: a; by default the paper's 0.7, 0.6 and 0.5 at N = 50, 100 and 200, linear in log N
+            between them and constant outside.
+        blocks: B, the number of blocks drawn; all are used if there are fewer.
+        level: of each test. Below 1/B, the critical value is the largest of the blocks' statistics.
+        rate: beta, or "estimated".
+        rate_block_ratio: c/b.
+        rate_quantile: the probability of q; or two, for q to be the distance between quantiles (Remark 6).
+        rate_sign: as "printed" in Theorem 3, or "reversed", which follows from the equation before (7) but
+            takes away the power against strong factors.
+        solver: for the blocks' eigenvalues: "compiled" in single precision, or "lapack" in double.
+    """
+
+    kmax: PositiveInt = 8
+    scaling: BlockScaling = "standardize"
+    block_share: Share | None = None
+    blocks: Annotated[int, Field(ge=1, le=1_000_000)] = 100
+    level: Share = 0.01
+    rate: Annotated[float, Field(ge=0, le=10)] | Literal["estimated"] = 2 / 3
+    rate_block_ratio: Share = 0.5
+    rate_quantile: Share | tuple[Share, Share] = 0.5
+    rate_sign: Literal["printed", "reversed"] = "printed"
+    solver: Solver = "compiled"
+
+    labels: ClassVar[tuple[str, ...]] = ("MED",)
+
+    @model_validator(mode="after")
+    def _check_quantiles(self) -> Self:
+        if isinstance(self.rate_quantile, tuple) and self.rate_quantile[0] >= self.rate_quantile[1]:
+            raise ValueError(f"rate_quantile={list(self.rate_quantile)} must be in increasing order")
+        return self
+
+    def block_shapes(self, n: int, t: int) -> list[tuple[int, int]]:
+        """The blocks' dates and series; with an estimated rate, also those of the smaller blocks."""
+        share = self.block_share or min(0.7, max(0.5, 0.7 - 0.1 * log2(n / 50)))
+        shares = [share, share * self.rate_block_ratio] if self.rate == "estimated" else [share]
+        return [(round(a * t), round(a * n)) for a in shares]
+
+    def check(self, n: int, t: int) -> None:
+        shapes = self.block_shapes(n, t)
+        dates, series = shapes[-1]
+        largest = max_rank(series, dates, self.scaling) - 1
+        if self.kmax > largest:
+            raise NotApplicable(
+                f"kmax={self.kmax} is too large for blocks of {series} series and {dates} dates, "
+                f"which allow at most {max(largest, 0)}"
+            )
+        if shapes[0][1] == n:
+            raise NotApplicable(f"block_share={self.block_share} leaves out none of the {n} series; lower it")
+        if len(shapes) > 1 and shapes[0][1] == series:
+            raise NotApplicable(
+                f"rate_block_ratio={self.rate_block_ratio} gives blocks of one size only; lower it"
+            )
+
+    def __call__(self, panel: Panel | ArrayLike, rng: np.random.Generator | int = 0) -> Selection:
+        return Selection(self.fit(panel, rng).k, label="MED")
+
+    def details(self, panel: Panel | ArrayLike, rng: np.random.Generator | int = 0) -> list[Outcome]:
+        """The selection, the test of each k, and the rates if they are estimated."""
+        result = self.fit(panel, rng)
+        outcomes: list[Outcome] = [Selection(result.k, label="MED")]
+        for r, statistic in enumerate(result.statistics.tolist()):
+            pvalue, rejected = float(result.pvalues[r]), bool(statistic > result.critical_values[r])
+            outcomes.append(
+                HypothesisTest(
+                    statistic, pvalue, level=self.level, rejected=rejected, label="MED", term=str(r)
+                )
+            )
+            if self.rate == "estimated":
+                outcomes.append(Statistic(float(result.rates[r]), name="rate", label="MED", term=str(r)))
+        return outcomes
+
+    def fit(self, panel: Panel | ArrayLike, rng: np.random.Generator | int = 0) -> MEDResult:
+        """Test a T x N panel. `rng`, a generator or a seed, draws the blocks."""
+        panel, rng = Panel.of(panel), np.random.default_rng(rng)
+        self.check(panel.n, panel.t)
+        gaps = _gaps(panel.n * panel.eigenvalues(self.scaling)[: self.kmax + 1])
+        shapes = self.block_shapes(panel.n, panel.t)
+        b = shapes[0][1]
+        block_gaps = self._block_gaps(panel, rng, *shapes[0])
+        if self.rate == "estimated":
+            rates = self._rates(block_gaps, self._block_gaps(panel, rng, *shapes[1]), b / shapes[1][1])
+        else:
+            rates = np.full(self.kmax, self.rate)
+
+        statistics = panel.n**rates * gaps
+        subsampled = np.sort(b**rates * block_gaps, axis=0)
+        may_exceed = floor(self.level * len(subsampled) * (1 + 1e-12))  # as 0.29 * 100 falls short of 29
+        critical_values = subsampled[-1 - may_exceed]
+        pvalues = (subsampled >= statistics).mean(axis=0)
+        k = int(np.append(statistics > critical_values, False).argmin())
+        return MEDResult(k, *map(read_only, (statistics, critical_values, pvalues, rates)))
+
+    def _block_gaps(self, panel: Panel, rng: np.random.Generator, t: int, n: int) -> FloatArray:
+        blocks = Blocks.draw(rng, panel.shape, t, n, self.blocks)
+        return _gaps(blocks.eigenvalues(panel.data, self.kmax + 1, self.scaling, self.solver))
+
+    def _rates(self, larger: FloatArray, smaller: FloatArray, size_ratio: float) -> FloatArray:
+        q = np.array(
+            [np.quantile(g, self.rate_quantile, axis=0, method="inverted_cdf") for g in (larger, smaller)]
+        )
+        if isinstance(self.rate_quantile, tuple):
+            q = q[:, 1] - q[:, 0]
+        if not q.all():
+            raise NotApplicable("the rate cannot be estimated, as the blocks' gaps are zero or do not vary")
+        rates: FloatArray = np.log(q[0] / q[1]) / log(size_ratio)
+        return rates if self.rate_sign == "printed" else -rates
+
+
+def _gaps(eigenvalues: FloatArray) -> FloatArray:
+    """Each eigenvalue less the last, along the last axis."""
+    return eigenvalues[..., :-1] - eigenvalues[..., -1:]
