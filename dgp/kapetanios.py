@@ -78,7 +78,7 @@ class Kapetanios(Options):
             return v
         # The series of v are independent and alike, so every square root of Sigma gives one distribution.
         bands = self._root_bands(rng, self.n)
-        errors = v * bands[0]
+        errors: FloatArray = v * bands[0]
         for distance in range(1, len(bands)):
             errors[:, distance:] += v[:, :-distance] * bands[distance, :-distance]
         return errors

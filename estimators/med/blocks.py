@@ -15,7 +15,7 @@ Solver = Literal["compiled", "lapack"]
 
 # Single precision errs by about 1e-6 of the largest eigenvalue, so it will not do for one far below that.
 _SMALLEST_SINGLE_RATIO = 1e-3
-# Beyond this size a group of matrices leaves the processor's cache, and LAPACK is no slower.
+# Beyond this size a group of matrices leaves the processor's cache, and the kernel gains little on LAPACK.
 _LARGEST_COMPILED_SIZE = 500
 
 

@@ -3,7 +3,10 @@ title: The size of MED's nominal 1% test
 cpu_seconds: 120
 dgp: {_base_: kapetanios_a}
 grid:
-  factors: [0, 2]
+  signal:
+    none: {factors: 0}
+    strong: {theta: 1}
+    weak: {theta: 9}
   rho: [0, 0.5, 0.95]
   size: [{n: 50, t: 50}, {n: 100, t: 100}, {n: 200, t: 200}]
 estimators: [med, as_tables, as_text]
@@ -16,13 +19,13 @@ notes:
     MED is run with its defaults (med), with the settings that match the paper's tables (as_tables), and with
     the rate estimated as in Theorem 3 (as_text). The errors are stationary and independent between series.
   - Without factors, selecting too many is rejecting the true null of none.
-  - Two dynamic factors are four static ones.
+  - Strong and weak are four static factors with theta = 1 and 9.
 tables:
-  - {title: Too many factors selected (%), measures: [share_over], rows: [factors, rho, n, t], scale: 100,
+  - {title: Too many factors selected (%), measures: [share_over], rows: [signal, rho, n, t], scale: 100,
      digits: 1}
   - title: Exactly four factors selected (%)
     measures: [share_correct]
-    rows: [rho, n, t]
-    where: {factors: [2]}
+    rows: [signal, rho, n, t]
+    where: {signal: [strong, weak]}
     scale: 100
     digits: 1
