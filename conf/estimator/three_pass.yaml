@@ -1,0 +1,3 @@
+_target_: mcsim.estimators.three_pass.ThreePass
+p: null
+pmax: 15

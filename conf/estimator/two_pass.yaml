@@ -1,0 +1,2 @@
+_target_: mcsim.estimators.two_pass.TwoPass
+stderr: shanken

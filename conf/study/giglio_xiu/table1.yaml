@@ -1,0 +1,6 @@
+# @package _global_
+defaults: [giglio_xiu/_common, giglio_xiu/_premia, _self_]
+
+title: Giglio and Xiu, Table 1 (risk premia, n = 50)
+cpu_seconds: 60
+dgp: {n: 50}

@@ -1,0 +1,6 @@
+# @package _global_
+defaults: [giglio_xiu/_common, giglio_xiu/_premia, _self_]
+
+title: Giglio and Xiu, Table 2 (risk premia, n = 100)
+cpu_seconds: 60
+dgp: {n: 100}

@@ -1,0 +1,171 @@
+"""The estimator of Giglio and Xiu, "Inference on Risk Premia in the Presence of Omitted Factors" (2016)."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from math import isfinite
+from typing import Annotated, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field, NonNegativeInt, PositiveInt
+
+from mcsim.arrays import FloatArray, read_only
+from mcsim.errors import NotApplicable
+from mcsim.options import Options
+from mcsim.outcomes import Outcome, Selection, Statistic
+from mcsim.panel import Panel
+from mcsim.spectrum import PrincipalComponents
+
+from ._newey_west import default_lags, long_run_covariance
+from ._premia import ZERO_BETA, CrossSection, Premia, demeaned_factors, mean_returns, pricing_panel
+from .three_pass_count import FactorCount
+
+LABEL = "three_pass"
+
+
+@dataclass(frozen=True)
+class ThreePassResult(Premia):
+    """Three-pass premia of d observed factors, from p components of T x n returns.
+
+    Attributes:
+        components: the latent factors v (T x p, with V'V/T = I) and their betas.
+        latent_premia: the p premia of the components.
+        pricing_errors: the n residuals of the second pass.
+        eta: d x p, the observed factors' loadings on the components.
+        noise: T x d, what the components leave of the demeaned observed factors.
+        lags: those used by Newey-West.
+    """
+
+    components: PrincipalComponents
+    latent_premia: FloatArray
+    pricing_errors: FloatArray
+    eta: FloatArray
+    noise: FloatArray
+    lags: int
+
+    @property
+    def p(self) -> int:
+        return len(self.latent_premia)
+
+    @property
+    def denoised(self) -> FloatArray:
+        """T x d: the observed factors without their means and measurement error, eta v_t."""
+        return self.components.factors @ self.eta.T
+
+    @property
+    def r2_factors(self) -> FloatArray:
+        """The share of each observed factor's variance that the components explain: the paper's R2_g."""
+        explained = np.square(self.eta).sum(axis=1)
+        r2: FloatArray = explained / (explained + self.noise.var(axis=0))
+        return r2
+
+    @property
+    def split(self) -> FloatArray:
+        """d x p: each component's share of a factor's explained variance. Rows sum to 1 (Table 7)."""
+        squares = np.square(self.eta)
+        explained = squares.sum(axis=1, keepdims=True)
+        shares: FloatArray = np.divide(squares, explained, out=np.zeros_like(squares), where=explained > 0)
+        return shares
+
+
+class ThreePass(Options):
+    """Giglio and Xiu's three-pass risk premia, which allow for omitted factors and measurement error.
+
+    1. Take p principal components v_t of the demeaned returns, with their betas.
+    2. Regress mean returns on a constant and the betas: the zero-beta rate, and premia gamma.
+    3. Regress each observed factor on the components, g_t = eta v_t + z_t. Its premium is eta gamma.
+
+    A premium's variance is Phi/T + Upsilon/n (Theorem 2 and section 6.6). Phi is the Newey-West variance of
+    z_t v_t'gamma + eta v_t, and Upsilon/n carries the second pass's least-squares variance through eta.
+    The zero-beta rate has the second part alone.
+
+    Attributes:
+        p: the number of components; by default `FactorCount` selects it, and at least one is used. Too many
+            do little harm, whereas too few bias the premia.
+        pmax: the eigenvalues that `FactorCount` considers.
+        lags: of Newey-West; by default 4 (T/100)^(2/9), rounded down.
+        zero_beta: estimate a zero-beta rate; otherwise it is 0, and returns should be excess returns.
+    """
+
+    p: PositiveInt | None = None
+    pmax: Annotated[int, Field(ge=2)] = 15
+    lags: NonNegativeInt | None = None
+    zero_beta: bool = True
+
+    labels: ClassVar[tuple[str, ...]] = (LABEL,)
+    missing: ClassVar[str] = "complete"
+
+    def check(self, n: int, t: int) -> None:
+        # Both regressions must keep a residual.
+        largest = max(min(n - 1 - self.zero_beta, t - 2), 0)
+        key, value, limit = ("p", self.p, largest) if self.p else ("pmax", self.pmax, largest + 1)
+        if value > limit:
+            raise NotApplicable(f"{key}={value} is too large for this panel, which allows at most {limit}")
+        if self.lags is not None and self.lags >= t:
+            raise NotApplicable(f"lags={self.lags} is too large for this panel, which allows at most {t - 1}")
+
+    def __call__(self, panel: Panel | ArrayLike) -> list[Outcome]:
+        panel = Panel.of(panel)
+        return self._outcomes(panel, self.fit(panel))
+
+    def details(self, panel: Panel | ArrayLike) -> list[Outcome]:
+        """The premia, the selected number of factors, both R2, and each factor's split over components."""
+        panel = Panel.of(panel)
+        fit = self.fit(panel)
+        outcomes = self._outcomes(panel, fit)
+        if self.p:
+            with suppress(NotApplicable):  # a given p may fit a panel that pmax does not
+                outcomes.append(Selection(self._select(panel), label=LABEL))
+        outcomes.append(Statistic(fit.p, name="components", label=LABEL))
+        if isfinite(fit.r2_cross_section):
+            outcomes.append(Statistic(fit.r2_cross_section, name="r2_cross_section", label=LABEL))
+        for name, r2, shares in zip(panel.factor_names, fit.r2_factors, fit.split, strict=True):
+            outcomes.append(Statistic(r2, name="r2", label=LABEL, term=name))
+            outcomes += [
+                Statistic(share, name=f"share_pc{j}", label=LABEL, term=name)
+                for j, share in enumerate(shares, start=1)
+            ]
+        return outcomes
+
+    def fit(self, returns: Panel | ArrayLike, factors: ArrayLike | None = None) -> ThreePassResult:
+        """Price T x d factors, by default the panel's own, with T x n returns."""
+        panel = pricing_panel(returns, factors)
+        g, (t, n) = demeaned_factors(panel), panel.shape
+        self.check(n, t)
+        components = panel.components(self.p or max(self._select(panel), 1), "demean")
+        v = components.factors
+        second_pass = CrossSection.fit(mean_returns(panel), components.loadings, self.zero_beta)
+        gamma = second_pass.coefficients[self.zero_beta :]
+        eta = g.T @ v / t
+        signal = v @ eta.T
+        noise = g - signal
+
+        # Each estimate is a weighted sum of mean returns, so pricing errors give it this variance.
+        weights = second_pass.weights
+        weights = np.vstack([weights[: self.zero_beta], eta @ weights[self.zero_beta :]])
+        variances = np.square(second_pass.pricing_errors).mean() * np.square(weights).sum(axis=1)
+        lags = default_lags(t) if self.lags is None else self.lags
+        phi = long_run_covariance(noise * (v @ gamma)[:, None] + signal, lags)
+        variances[self.zero_beta :] += phi.diagonal() / t
+        return ThreePassResult(
+            terms=(ZERO_BETA,) * self.zero_beta + panel.factor_names,
+            premia=read_only(np.concatenate([second_pass.coefficients[: self.zero_beta], eta @ gamma])),
+            stderrs=read_only(np.sqrt(variances)),
+            r2_cross_section=second_pass.r2,
+            components=components,
+            latent_premia=gamma,
+            pricing_errors=second_pass.pricing_errors,
+            eta=read_only(eta),
+            noise=read_only(noise),
+            lags=lags,
+        )
+
+    def _select(self, panel: Panel) -> int:
+        return FactorCount(pmax=self.pmax).select(panel)
+
+    def _outcomes(self, panel: Panel, fit: ThreePassResult) -> list[Outcome]:
+        if self.p:
+            return [*fit.estimates(LABEL)]
+        selected = self._select(panel)
+        flags = () if selected else ("no_factor_selected",)
+        return [*fit.estimates(LABEL, flags), Selection(selected, label=LABEL)]

@@ -1,0 +1,122 @@
+"""Observed factors without their measurement error, with Giglio and Xiu's band (Theorems 5 and 7)."""
+
+from dataclasses import dataclass
+from math import log, sqrt
+from statistics import NormalDist
+from typing import Annotated, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt
+
+from mcsim.arrays import FloatArray, read_only
+from mcsim.errors import NotApplicable
+from mcsim.options import Options
+from mcsim.outcomes import Statistic
+from mcsim.panel import Panel
+
+from ._newey_west import long_run_covariance
+from ._premia import pricing_panel
+from .three_pass import ThreePass, ThreePassResult
+
+LABEL = "band"
+_BLOCK = 256  # assets on each side of the piece of the error covariance that is held at once
+
+
+@dataclass(frozen=True)
+class Band:
+    """De-noised factors, their standard errors and a pointwise interval; all T x d, with columns `names`."""
+
+    names: tuple[str, ...]
+    values: FloatArray
+    stderrs: FloatArray
+    lower: FloatArray
+    upper: FloatArray
+
+
+class DenoisedFactors(Options):
+    """The de-noised factors eta v_t of the three-pass estimator, with a pointwise confidence band.
+
+    The variance at date t is Psi_1t/T + Psi_2t/n. The first part comes from estimating eta and the factor's
+    mean: Psi_1t is the Newey-West variance, over s, of z_s v_s'v_t - eta v_s. The second comes from
+    estimating v_t: it is the variance of w'u_t, where w = beta (beta'beta)^-1 eta' and u_t are the errors.
+
+    In a study it reports `band_coverage`, the share of dates at which the band holds the panel's
+    `extras["denoised_factors"]`.
+
+    Attributes:
+        p: as in `ThreePass`, like `pmax` and `lags`.
+        confidence: the band's level.
+        threshold: by default errors are independent across assets, with variances that may change over time
+            (the paper's equation 7). With a threshold c they are stationary, and correlations count if they
+            reach c (sqrt(ln n / T) + 1/sqrt n) in size (equation 8, with hard thresholding).
+    """
+
+    p: PositiveInt | None = None
+    pmax: Annotated[int, Field(ge=2)] = 15
+    lags: NonNegativeInt | None = None
+    confidence: Annotated[float, Field(gt=0, lt=1)] = 0.95
+    threshold: PositiveFloat | None = None
+
+    labels: ClassVar[tuple[str, ...]] = (LABEL,)
+
+    def check(self, n: int, t: int) -> None:
+        self._three_pass().check(n, t)
+
+    def __call__(self, panel: Panel | ArrayLike) -> list[Statistic]:
+        panel = Panel.of(panel)
+        if (truth := panel.extras.get("denoised_factors")) is None:
+            raise NotApplicable("the panel does not hold the true de-noised factors; use fit for the band")
+        band = self.fit(panel)
+        shares = ((band.lower <= truth) & (truth <= band.upper)).mean(axis=0)
+        return [
+            Statistic(share, name="band_coverage", label=LABEL, term=name)
+            for name, share in zip(band.names, shares.tolist(), strict=True)
+        ]
+
+    def fit(self, returns: Panel | ArrayLike, factors: ArrayLike | None = None) -> Band:
+        """De-noise T x d factors, by default the panel's own, with T x n returns."""
+        panel = pricing_panel(returns, factors)
+        fit = self._three_pass().fit(panel)
+        v, betas = fit.components.factors, fit.components.loadings
+        errors = panel.scaled("demean") - v @ betas.T
+        weights = betas / (panel.n * fit.components.eigenvalues) @ fit.eta.T  # beta'beta is diagonal
+        if self.threshold is None:
+            from_errors = np.square(errors, out=errors) @ np.square(weights)
+        else:
+            from_errors = _thresholded_variances(errors, weights, self.threshold)
+        values, stderrs = fit.denoised, np.sqrt(_psi_1(fit) / panel.t + from_errors)
+        reach = NormalDist().inv_cdf((1 + self.confidence) / 2) * stderrs
+        return Band(panel.factor_names, *map(read_only, (values, stderrs, values - reach, values + reach)))
+
+    def _three_pass(self) -> ThreePass:
+        return ThreePass(p=self.p, pmax=self.pmax, lags=self.lags)
+
+
+def _psi_1(fit: ThreePassResult) -> FloatArray:
+    """T x d. The series in question is (z_s v_s, eta v_s) times (v_t, -1), so one covariance serves all t."""
+    v = fit.components.factors
+    at_date = np.column_stack([v, -np.ones(len(v))])
+    columns = []
+    for noise, signal in zip(fit.noise.T, fit.denoised.T, strict=True):
+        covariance = long_run_covariance(np.column_stack([noise[:, None] * v, signal]), fit.lags)
+        columns.append(((at_date @ covariance) * at_date).sum(axis=1))
+    return np.column_stack(columns)
+
+
+def _thresholded_variances(errors: FloatArray, weights: FloatArray, threshold: float) -> FloatArray:
+    """w' S w for each column w, where S is the errors' thresholded covariance, taken a block at a time."""
+    t, n = errors.shape
+    deviations = np.sqrt(np.einsum("ti,ti->i", errors, errors) / t)
+    cutoff = threshold * (sqrt(log(n) / t) + 1 / sqrt(n))
+    variances: FloatArray = np.square(deviations) @ np.square(weights)
+    for first in range(0, n, _BLOCK):
+        for second in range(first, n, _BLOCK):
+            rows, columns = slice(first, first + _BLOCK), slice(second, second + _BLOCK)
+            block = errors[:, rows].T @ errors[:, columns] / t
+            block[np.abs(block) < cutoff * np.outer(deviations[rows], deviations[columns])] = 0.0
+            pairs = np.triu(block, 1) if first == second else block
+            variances += 2 * (weights[rows] * (pairs @ weights[columns])).sum(axis=0)
+    if (variances < 0).any():
+        raise NotApplicable(f"threshold={threshold} gives a negative variance; raise it")
+    return variances
