@@ -111,8 +111,8 @@ def build_table(
     design = dimensions[: dimensions.index("estimator")]
     cells = summary.drop_duplicates("cell")[design].map(show)
     placed = [name for name in (*spec.rows, *spec.columns) if name in design]
-    row_names = [*spec.rows, *([] if spec.where else _needed(cells, placed, design))]
-    row_names += _needed(keys, [*row_names, *spec.columns], dimensions)
+    row_names = [*spec.rows, *([] if spec.where else needed_dimensions(cells, placed, design))]
+    row_names += needed_dimensions(keys, [*row_names, *spec.columns], dimensions)
     printed = {
         tuple(row[name] for name in _ROW_KEY): row
         for row in comparison[comparison["measure"].isin(spec.measures)].to_dict("records")
@@ -164,7 +164,7 @@ def _selected(summary: pd.DataFrame, spec: TableSpec) -> pd.DataFrame:
     )
 
 
-def _needed(keys: pd.DataFrame, given: list[str], candidates: list[str]) -> list[str]:
+def needed_dimensions(keys: pd.DataFrame, given: list[str], candidates: list[str]) -> list[str]:
     """The further dimensions that it takes to tell all entries apart."""
     added: list[str] = []
     distinct = len(keys[given].drop_duplicates()) if given else 1

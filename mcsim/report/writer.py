@@ -1,10 +1,14 @@
 """Write the files that are derived from a run's outcomes."""
 
+from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING
+from zlib import crc32
 
-from ..files import write_atomically
+from .appendix import run_appendix
 from .document import Document
-from .markdown import as_markdown
+from .figures import illustrate
+from .page import remove_page, write_document, write_tables
 from .spreadsheet import write_csv
 
 if TYPE_CHECKING:
@@ -12,7 +16,28 @@ if TYPE_CHECKING:
 
 
 def write_report(results: "Results", document: Document, *, figures: bool = True) -> None:
-    """Write the CSV files and tables and, with `figures`, the figures and report.html."""
+    """Write the CSV files and tables and, with `figures`, the figures and report.html.
+
+    Without `figures`, an earlier page and its figures are kept only if the numbers are still the same.
+    """
+    before = _checksums(results.path)
+    _write_frames(results)
+    if not figures:
+        write_tables(results.path, document)
+        if _checksums(results.path) != before:
+            remove_page(results.path)
+        return
+    illustrations, problems = illustrate(results)
+    document = replace(document, notes=[*document.notes, *problems])
+    write_document(results.path, document, illustrations, run_appendix(results.store.manifest))
+
+
+def _checksums(folder: Path) -> list[int]:
+    paths = (folder / "summary.csv", folder / "comparison.csv")
+    return [crc32(path.read_bytes()) for path in paths if path.is_file()]
+
+
+def _write_frames(results: "Results") -> None:
     frames = {
         "comparison": results.comparison,
         "failures": results.failures,
@@ -28,4 +53,3 @@ def write_report(results: "Results", document: Document, *, figures: bool = True
             path.unlink(missing_ok=True)
         else:
             write_csv(path, frame)
-    write_atomically(results.path / "tables.md", as_markdown(document))
