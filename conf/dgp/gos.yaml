@@ -1,0 +1,4 @@
+_target_: mcsim.dgp.gos.Gos
+n: 500
+t: 150
+omitted: 2
