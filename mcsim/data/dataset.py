@@ -63,6 +63,13 @@ class Dataset:
         return f"{'' if self.is_dated else 'rows '}{self.dates[0]} to {self.dates[-1]}"
 
     @property
+    def absent_dates(self) -> int:
+        """How many months, quarters or years within the span have no row."""
+        if self.frequency not in ("annual", "quarterly", "monthly"):
+            return 0
+        return int(self.dates[-1].ordinal - self.dates[0].ordinal + 1 - self.t)
+
+    @property
     def missing_cells(self) -> int:
         return int(np.isnan(self.values).sum())
 

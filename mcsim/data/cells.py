@@ -1,0 +1,141 @@
+"""A rectangle of cells, each empty, a missing-value mark, a number or text. Every format is read into one."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from ..arrays import FloatArray, IntArray
+from .dataset import Selector
+from .limits import check_cells
+from .numbers import PLAIN, decimal_mark, is_mark, matches, spelled_numbers, to_floats
+from .options import ReadOptions
+
+EMPTY, MARK, NUMBER, TEXT = range(4)
+NO_WORD = -1
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Rows by columns of cells.
+
+    Attributes:
+        kinds: EMPTY, MARK, NUMBER or TEXT.
+        numbers: NaN where the cell is no number.
+        words: each cell's place in `vocabulary`; NO_WORD for a plain number, whose text is not kept.
+        vocabulary: the distinct texts.
+    """
+
+    kinds: NDArray[np.uint8]
+    numbers: FloatArray
+    words: NDArray[np.int32]
+    vocabulary: pa.Array
+
+    @classmethod
+    def parse(cls, rows: pa.Array, options: ReadOptions, commas_are_likely: bool = False) -> "Cells":
+        """Read an Arrow array with a list of texts for each row. Short rows are padded with empty cells."""
+        lengths = np.asarray(pc.list_value_length(rows))
+        shape = len(lengths), int(lengths.max(initial=0))
+        check_cells(shape[0] * shape[1])
+        texts = rows.flatten()
+        decimal = options.decimal or decimal_mark(texts, commas_are_likely)
+        plain = matches(texts, PLAIN[decimal])
+        numbers = to_floats(texts, plain)
+
+        # Dates, names and marks repeat, so the slower rules see each distinct text once.
+        others = np.flatnonzero(~plain)
+        encoded = pc.utf8_trim_whitespace(texts.take(others)).dictionary_encode()
+        vocabulary, places = encoded.dictionary, np.asarray(encoded.indices)
+        values = spelled_numbers(vocabulary, decimal)
+        word_kinds = np.select(
+            [matches(vocabulary, "^$"), ~np.isnan(values), is_mark(vocabulary, options.missing)],
+            [EMPTY, NUMBER, MARK],
+            TEXT,
+        )
+        kinds, words = np.full(len(texts), NUMBER, np.uint8), np.full(len(texts), NO_WORD, np.int32)
+        kinds[others], numbers[others], words[others] = word_kinds[places], values[places], places
+
+        def padded(flat: NDArray[Any], filler: float) -> NDArray[Any]:
+            if flat.size == shape[0] * shape[1]:
+                return flat.reshape(shape)
+            grid = np.full(shape, filler, flat.dtype)
+            grid[np.arange(shape[1]) < lengths[:, None]] = flat
+            return grid
+
+        return cls(padded(kinds, EMPTY), padded(numbers, np.nan), padded(words, NO_WORD), vocabulary)
+
+    @classmethod
+    def of_numbers(cls, numbers: FloatArray) -> "Cells":
+        kinds = np.where(np.isnan(numbers), np.uint8(EMPTY), np.uint8(NUMBER))
+        return cls(kinds, numbers, np.full(numbers.shape, NO_WORD, np.int32), pa.array([], pa.string()))
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.kinds.shape
+
+    def __getitem__(self, where: int | Selector | tuple[int | Selector, ...]) -> "Cells":
+        return replace(self, kinds=self.kinds[where], numbers=self.numbers[where], words=self.words[where])
+
+    def transposed(self) -> "Cells":
+        return replace(self, kinds=self.kinds.T, numbers=self.numbers.T, words=self.words.T)
+
+    def beside(self, right: "Cells") -> "Cells":
+        shifted = np.where(right.words == NO_WORD, NO_WORD, right.words + len(self.vocabulary))
+        return Cells(
+            np.hstack([self.kinds, right.kinds]),
+            np.hstack([self.numbers, right.numbers]),
+            np.hstack([self.words, shifted.astype(np.int32)]),
+            pa.concat_arrays([self.vocabulary, right.vocabulary]),
+        )
+
+    def matching(self, pattern: str) -> NDArray[np.bool_]:
+        """Which cells are text that matches a regular expression."""
+        found: NDArray[np.bool_] = np.append(matches(self.vocabulary, pattern), False)[self.words]
+        return found & (self.kinds == TEXT)
+
+    def texts(self) -> list[str]:
+        """The cells of one row or column, as text."""
+        words = self.vocabulary.take(pa.array(self.words, mask=self.words == NO_WORD)).to_pylist()
+        return [number_text(x) if word is None else word for word, x in zip(words, self.numbers, strict=True)]
+
+    def distinct(self) -> tuple[IntArray, list[str]]:
+        """A code for each cell of one row or column, and the texts of the codes in order of appearance."""
+        by_number = pd.factorize(self.numbers, use_na_sentinel=False)[0]
+        codes = pd.factorize(np.where(self.words == NO_WORD, -1 - by_number, self.words))[0]
+        firsts = np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
+        merged, texts = pd.factorize(np.array(self[firsts].texts(), dtype=object))
+        return merged[codes].astype(np.int64), list(texts)
+
+
+@dataclass(frozen=True)
+class Table:
+    """The body of a table, with what stood above it.
+
+    Attributes:
+        names: of the columns; None without a header.
+        rows: the number by which messages call each row, and `row_noun` what they call it.
+        codes: FRED-MD's transformation code of each column.
+        notes: sentences for the log.
+    """
+
+    body: Cells
+    names: tuple[str, ...] | None
+    rows: IntArray
+    row_noun: str = "row"
+    codes: FloatArray | None = None
+    notes: tuple[str, ...] = ()
+
+    def place(self, row: int) -> str:
+        return f"{self.row_noun} {self.rows[row]}"
+
+    def label(self, column: int) -> str:
+        """What messages call a column."""
+        return f"'{self.names[column]}'" if self.names and self.names[column] else f"number {column + 1}"
+
+
+def number_text(value: float) -> str:
+    return "" if np.isnan(value) else f"{value:.15g}"

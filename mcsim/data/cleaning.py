@@ -1,0 +1,144 @@
+"""Choose the sample, and take out what no factor model can use. Each step says what it did."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from difflib import get_close_matches
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..arrays import FloatArray
+from ..errors import InputError, unknown_name
+from .dataset import Dataset, counted, some
+from .dates import period_of
+
+FEWEST_DATES = 3
+FEWEST_SERIES = 2
+
+# A code counts only in a series with nothing else below this, so that it cannot be an ordinary value.
+_CODE_FLOORS = {-99.99: -99.99, -999.0: -500.0, -999.99: -500.0, -9999.0: -5000.0, -99999.0: -50000.0}
+_LARGEST, _SMALLEST = 1e100, 1e-100
+
+
+def blank_codes(dataset: Dataset, marks: Sequence[str]) -> Dataset:
+    """Make missing the numbers among the user's marks, or without any marks the usual codes."""
+    values = dataset.values
+    if marks:
+        codes = []
+        for mark in marks:
+            with suppress(ValueError):
+                codes.append(float(mark))
+        is_code = np.isin(values, codes)
+    else:
+        suspects = np.flatnonzero(np.isin(np.fmin.reduce(values, axis=0), list(_CODE_FLOORS)))
+        part = values[:, suspects]
+        lowest = np.fmin.reduce(np.where(np.isin(part, list(_CODE_FLOORS)), np.inf, part), axis=0)
+        is_code = np.zeros(values.shape, dtype=bool)
+        for code, floor in _CODE_FLOORS.items():
+            is_code[:, suspects] |= (part == code) & (lowest > floor)
+    if not is_code.any():
+        return dataset
+    listed = " or ".join(f"{code:g}" for code in np.unique(values[is_code]))
+    return replace(dataset, values=np.where(is_code, np.nan, values)).noting(
+        f"Took {listed} for missing in {counted(int(is_code.sum()), 'cell')}."
+    )
+
+
+def positions_of(dataset: Dataset, names: Sequence[str], what: str = "series") -> list[int]:
+    """Where the series of these names are; letter case matters only where it tells two apart."""
+    known = {name.lower(): at for at, name in enumerate(dataset.names)} | {
+        name: at for at, name in enumerate(dataset.names)
+    }
+    for name in names:
+        if name not in known and name.lower() not in known:
+            nearest = get_close_matches(name, dataset.names, 10, cutoff=0)
+            raise unknown_name(what, name, dataset.names if dataset.n <= 30 else nearest)
+    return list(dict.fromkeys(known[name if name in known else name.lower()] for name in names))
+
+
+def cut(dataset: Dataset, start: str | None, end: str | None) -> Dataset:
+    """The dates from `start` to `end`, both included."""
+    if start is None and end is None:
+        return dataset
+    kept = np.ones(dataset.t, dtype=bool)
+    if start is not None:
+        kept &= dataset.dates >= _bound(dataset, start, "--from")
+    if end is not None:
+        kept &= dataset.dates <= _bound(dataset, end, "--to")
+    if not kept.any():
+        asked = " ".join(f"{word} {bound}" for word, bound in (("from", start), ("to", end)) if bound)
+        raise InputError(f"it has no dates {asked}; it covers {dataset.span}.")
+    sample = dataset.at_dates(kept)
+    return sample.noting(f"Kept {sample.span}: {sample.t:,} of {counted(dataset.t, 'date')}.")
+
+
+def _bound(dataset: Dataset, text: str, flag: str) -> pd.Period | int:
+    if not isinstance(dataset.dates, pd.PeriodIndex):
+        if not text.removeprefix("-").isdecimal():
+            raise InputError(
+                f"it has no dates, so {flag} takes a number within {dataset.span}, not '{text}'."
+            )
+        return int(text)
+    period = period_of(text)
+    if period is None:
+        raise InputError(f"{flag} '{text}' is not a date. Write it as 1960, 1960Q1, 1960-01 or 1960-01-31.")
+    return period.asfreq(dataset.dates.freqstr, "start" if flag == "--from" else "end")
+
+
+def usable(dataset: Dataset) -> Dataset:
+    """Without empty, constant and duplicate series, or dates that have no value."""
+    _require(dataset.t, FEWEST_DATES, "date", dataset)
+    low, high = np.fmin.reduce(dataset.values, axis=0), np.fmax.reduce(dataset.values, axis=0)
+    size = np.fmax(np.abs(low), np.abs(high))
+    if (extreme := (size > _LARGEST) | ((size > 0) & (size < _SMALLEST))).any():
+        column = int(extreme.argmax())
+        raise InputError(
+            f"{dataset.names[column]} reaches {size[column]:.3g}, too extreme to square. Rescale it."
+        )
+    is_empty, is_constant = np.isnan(low), high - low <= 1e-12 * size
+    originals = _originals(dataset, ~is_empty & ~is_constant, low, high)
+    names = np.array(dataset.names, dtype=object)
+    dropped = {
+        "empty": names[is_empty].tolist(),
+        "constant": names[is_constant].tolist(),
+        "duplicate": [f"{names[copy]} (same as {names[original]})" for copy, original in originals.items()],
+    }
+    notes = [
+        f"Dropped {len(items):,} {kind} series: {some(items)}." for kind, items in dropped.items() if items
+    ]
+    if notes:
+        kept = ~is_empty & ~is_constant
+        kept[list(originals)] = False
+        dataset = dataset.of_series(kept).noting(*notes)
+    _require(dataset.n, FEWEST_SERIES, "series", dataset)
+    if (is_blank := np.isnan(dataset.values).all(axis=1)).any():
+        note = f"Dropped {counted(int(is_blank.sum()), 'date')} without any value: {some(list(dataset.dates[is_blank]))}."
+        dataset = dataset.at_dates(~is_blank).noting(note)
+        _require(dataset.t, FEWEST_DATES, "date", dataset)
+    return dataset
+
+
+def _originals(
+    dataset: Dataset, among: NDArray[np.bool_], low: FloatArray, high: FloatArray
+) -> dict[int, int]:
+    """By series, the earlier one that it repeats cell for cell. Only those of equal range are compared."""
+    suspects = among & pd.DataFrame({"low": low, "high": high}).duplicated(keep=False).to_numpy()
+    firsts: dict[bytes, int] = {}
+    originals = {}
+    for column in np.flatnonzero(suspects).tolist():
+        content = np.nan_to_num(dataset.values[:, column] + 0.0, nan=np.inf).tobytes()
+        if (first := firsts.setdefault(content, column)) != column:
+            originals[column] = first
+    return originals
+
+
+def _require(count: int, fewest: int, noun: str, dataset: Dataset) -> None:
+    if count < fewest:
+        reasons = " ".join(
+            note for note in dataset.log if note.startswith(("Dropped", "Left out", "Kept", "Applied"))
+        )
+        raise InputError(
+            f"it has {counted(count, noun)} to use, and a panel needs at least {fewest}. {reasons}".strip()
+        )

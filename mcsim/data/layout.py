@@ -1,0 +1,259 @@
+"""Find the tables among the rows of a text file or a sheet: titles, headers, bodies and footers."""
+
+import re
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from ..arrays import IntArray
+from ..errors import InputError
+from .cells import EMPTY, MARK, NUMBER, TEXT, Cells, Table
+from .dataset import counted, some
+from .dates import DATE_PATTERN
+from .options import ReadOptions
+from .text import Fields
+
+# A narrower block with fewer rows than this is a note with figures in it, not a table.
+_FEWEST_ROWS = 10
+
+
+@dataclass
+class _Block:
+    """Rows of data, with the other rows that stand above and among them."""
+
+    above: list[int]
+    runs: list[IntArray]
+    header: int | None = None
+    among: list[int] = field(default_factory=list)
+
+    @property
+    def rows(self) -> IntArray:
+        return np.concatenate(self.runs)
+
+
+class Sheet:
+    """The rows of a text file or of a spreadsheet, sorted into tables."""
+
+    def __init__(self, fields: Fields, options: ReadOptions, row_noun: str = "line") -> None:
+        self.cells = Cells.parse(fields.rows, options, commas_are_likely=fields.separator == ";")
+        self._fields, self._options, self._row_noun = fields, options, row_noun
+        self._lengths = np.asarray(pc.list_value_length(fields.rows))
+        self._filled = self.cells.kinds != EMPTY
+        self._used = np.flatnonzero(self._filled.any(axis=1))
+        self._blocks = self._find_blocks() if len(self._used) else []
+
+    @property
+    def titles(self) -> list[str]:
+        """For each table, the line just above it, which may be blank."""
+        titles = []
+        for block in self._blocks:
+            top = block.rows[0] if block.header is None else block.header
+            adjacent = top - 1 in block.above
+            titles.append(" ".join(filter(None, self.cells[top - 1].texts())) if adjacent else "")
+        return titles
+
+    def table(self, number: int) -> Table:
+        block = self._blocks[number]
+        rows, header = block.rows, block.header
+        self._check_lengths(rows)
+        names = self._names(block) if self._options.header is not False else None
+        if names is None and self._options.header is not False and self._starts_with_numbers_for_names(rows):
+            header, rows = int(rows[0]), rows[1:]
+            names = self.cells[header].texts()
+        kept = self._filled[rows].any(axis=0)
+        if names is not None:
+            kept |= np.array(names) != ""
+        columns = np.flatnonzero(kept)
+        below = [row for row in block.above if header is not None and row > header]
+        codes = next((row for row in below if re.match(r"(?i)transform|t-?code", self._start(row))), None)
+        last = number == len(self._blocks) - 1
+        skipped = [*below, *block.among, *(self._used[self._used > block.rows[-1]].tolist() if last else ())]
+        return Table(
+            self.cells[_span(rows)][:, _span(columns)],
+            None if names is None else tuple(" ".join(names[column].split()) for column in columns),
+            self._fields.lines[rows],
+            self._row_noun,
+            None if codes is None else self.cells.numbers[codes, columns],
+            (*self._fields.notes, *self._skipping([row for row in skipped if row != codes])),
+        )
+
+    def _find_blocks(self) -> list[_Block]:
+        is_data = self._data_rows()[self._used]
+        starts = np.flatnonzero(np.diff(is_data)) + 1
+        blocks: list[_Block] = []
+        above: list[int] = []
+        for rows, holds_data in zip(np.split(self._used, starts), is_data[np.r_[0, starts]], strict=True):
+            if not holds_data:
+                above = rows.tolist()
+                continue
+            header = self._header(above, rows)
+            if blocks and (header is None or self._repeats(blocks[-1].header, above)):
+                blocks[-1].among += above
+                blocks[-1].runs.append(rows)
+            else:
+                blocks.append(_Block(above, [rows], header))
+        shapes = [(len(block.rows), int(self._filled[block.rows].any(axis=0).sum())) for block in blocks]
+        width = max(shapes, key=lambda shape: shape[0] * shape[1], default=(0, 0))[1]
+        return [b for b, (t, n) in zip(blocks, shapes, strict=True) if t >= _FEWEST_ROWS or n >= width]
+
+    def _data_rows(self) -> NDArray[np.bool_]:
+        kinds = self.cells.kinds
+        is_number, is_text = kinds == NUMBER, kinds == TEXT
+        numbers_by_column, texts_by_column = is_number.sum(axis=0), is_text.sum(axis=0)
+        numeric = numbers_by_column >= np.maximum(texts_by_column, 1)
+        if not numeric.any():
+            numeric = numbers_by_column > 0
+        numbers, texts = (is_number & numeric).sum(axis=1), (is_text & numeric).sum(axis=1)
+        if not numbers.any():
+            return numbers > 0
+        is_whole = self._lengths >= np.median(self._lengths[numbers > 0])
+        is_blank = (texts == 0) & is_whole & ((kinds == MARK).any(axis=1) | (self._filled.sum(axis=1) > 1))
+        # Prose with commas can leave the columns of numbers blank too, so a blank row must follow data.
+        is_data = (numbers >= np.maximum(texts, 1)) | (is_blank & (np.cumsum(numbers) > 0))
+
+        first = int(self._filled[is_data].any(axis=0).argmax())
+        key = self._key_column(first, np.flatnonzero(texts_by_column > numbers_by_column), is_data)
+        if key is None:
+            is_data |= is_number[:, first] & numeric[first] & (np.cumsum(is_data) > 0)
+        else:
+            # Beside a column of dates, a word such as Total or Transform marks a row that is no date's.
+            column = self.cells[:, key]
+            is_date = column.matching(DATE_PATTERN) | is_number[:, key]
+            is_word = column.matching(r"^\D*$|^\pL.*:")
+            is_data = (is_date & (is_data | is_whole)) | (is_data & ~is_word)
+        is_data[1:-1] |= is_data[:-2] & is_data[2:] & (numbers > 0)[1:-1] & is_whole[1:-1]
+        return np.asarray(is_data, dtype=bool)
+
+    def _key_column(self, first: int, text_columns: IntArray, is_data: NDArray[np.bool_]) -> int | None:
+        """A column of dates, or else a first column of whole numbers."""
+        for column in text_columns[:20]:
+            if 2 * self.cells[:, column].matching(DATE_PATTERN).sum() >= is_data.sum():
+                return int(column)
+        values = self.cells.numbers[is_data, first]
+        values = values[np.isfinite(values)]
+        return first if 2 * len(values) >= is_data.sum() and (values == values.round()).all() else None
+
+    def _header(self, above: list[int], rows: IntArray) -> int | None:
+        """Of the rows above some data, the first with the most distinct names that fit its columns."""
+        columns = np.flatnonzero(self._filled[rows].any(axis=0))
+        best, most = None, (0, False)
+        for distance, row in enumerate(reversed(above[-20:]), 1):
+            named = np.flatnonzero(self._filled[row])
+            fits = self._lengths[row] >= columns[-1] and named[-1] < max(
+                self._lengths[rows[0]], columns[-1] + 1
+            )
+            if fits and len(named) >= max(len(columns) / 2, min(len(columns) - 1, 2)):
+                # Rows of groups or units repeat themselves; a title has a blank line below it.
+                merit = len(set(self.cells[row].texts()) - {""}), row == rows[0] - distance
+                if merit >= most:
+                    best, most = row, merit
+        return best
+
+    def _names(self, block: _Block) -> list[str] | None:
+        if block.header is None:
+            last = block.above[-1] if block.above else None
+            length = self._lengths[block.rows[0]]
+            if (
+                last is not None
+                and self._filled[last].sum() > max(length / 2, 2)
+                and self._fields.separator != " "
+            ):
+                raise InputError(
+                    f"the header on {self._place(last)} has {counted(self._lengths[last], 'field')}, but "
+                    f"{self._place(block.rows[0])} has {length}. If it is no header, give --no-header."
+                )
+            return None
+        names = self.cells[block.header].texts()
+        names[0] = names[0].lstrip("#% ") if self._filled[block.header, 1:].any() else names[0]
+        # R, and aligned text, give the column of row names no field in the header.
+        length = self._lengths[block.header]
+        return ["", *names[:-1]] if self._filled[block.rows, length:].any() else names
+
+    def _starts_with_numbers_for_names(self, rows: IntArray) -> bool:
+        """Whether the first row of numbers is a header after all: ids, dates or 0, 1, 2, ..."""
+        if self._options.header:
+            return True
+        first, rest = self.cells[int(rows[0])], self.cells.numbers[rows[1:50]]
+        numeric = first.kinds == NUMBER
+        values, rest = first.numbers[numeric], rest[:, numeric]
+        if len(values) < 2 or len(rows) < 2 or len(set(values)) < len(values):
+            return False
+        if (values != values.round()).any():
+            return bool(self._options.transpose and 1000 < values.min() and (np.diff(values) > 0).all())
+        return bool((np.diff(values) > 0).all() and self._options.transpose) or bool(
+            (np.nan_to_num(rest, posinf=0, neginf=0) % 1 != 0).mean() > 0.5
+            and (len(values) > 5 or np.ptp(values) == len(values) - 1)
+        )
+
+    def _check_lengths(self, rows: IntArray) -> None:
+        lengths = self._lengths[rows]
+        usual = int(np.bincount(lengths).argmax())
+        is_usual = lengths == usual
+        needed = np.flatnonzero(self._filled[rows[is_usual]].any(axis=0))[-1] + 1
+        for row in rows[~is_usual]:
+            if self._lengths[row] < needed or self._filled[row, usual:].any():
+                raise InputError(
+                    f"{self._place(row)} has {counted(self._lengths[row], 'field')}, but "
+                    f"{self._place(rows[is_usual][0])} has {usual}. Look for a missing or extra separator; "
+                    "a missing value still needs its field."
+                )
+
+    def _repeats(self, header: int | None, above: list[int]) -> bool:
+        """Whether these rows are only the header again, as in files joined end to end."""
+        return header is not None and all(
+            self.cells[row].texts() == self.cells[header].texts() for row in above
+        )
+
+    def _skipping(self, rows: list[int]) -> tuple[str, ...]:
+        if not rows:
+            return ()
+        shown = [f"{self._fields.lines[row]} ('{self._start(row)[:40]}')" for row in rows[:3]]
+        listed = some([*shown, *rows[3:]], 3)
+        return (f"Skipped {self._row_noun}{'s' * (len(rows) > 1)} {listed}: not data.",)
+
+    def _start(self, row: int) -> str:
+        return self.cells[row][self._filled[row]][:1].texts()[0]
+
+    def _place(self, row: int) -> str:
+        return f"{self._row_noun} {self._fields.lines[row]}"
+
+
+def choose(titles: list[str], wanted: str | None, noun: str = "table") -> tuple[int, tuple[str, ...]]:
+    """The position of the table that `--table` names, or of the first, and a sentence about the choice."""
+    listed = some(
+        [f"{number} '{title}'" if title else str(number) for number, title in enumerate(titles, 1)], 12
+    )
+    found = [0]
+    if wanted is not None:
+        found = [number for number, title in enumerate(titles) if wanted.lower() == title.lower()]
+        if not found and wanted.isdecimal() and 1 <= int(wanted) <= len(titles):
+            found = [int(wanted) - 1]
+        found = found or [number for number, title in enumerate(titles) if wanted.lower() in title.lower()]
+        if len(found) != 1:
+            raise InputError(f"--table {wanted} fits {counted(len(found), noun)}. Choose one of: {listed}.")
+    if len(titles) == 1:
+        return 0, ()
+    title = f" ('{titles[found[0]]}')" if titles[found[0]] else ""
+    return found[0], (f"Took {noun} {found[0] + 1} of {len(titles)}{title}; --table chooses another.",)
+
+
+def table_of(sheets: dict[str, Sheet], wanted: str | None) -> Table:
+    """One table of a file's sheets, which are keyed by name."""
+    places = [
+        (name, number, title) for name, sheet in sheets.items() for number, title in enumerate(sheet.titles)
+    ]
+    if not places:
+        raise InputError("it has no rows of numbers. If it should, check --separator and --decimal.")
+    titles = [title if not name else f"{name}: {title}" if number else name for name, number, title in places]
+    position, notes = choose(titles, wanted)
+    name, number, _ = places[position]
+    table = sheets[name].table(number)
+    return replace(table, notes=(*notes, *table.notes))
+
+
+def _span(positions: IntArray) -> slice | IntArray:
+    """A slice where the positions are consecutive, which saves a copy."""
+    consecutive = len(positions) and positions[-1] - positions[0] == len(positions) - 1
+    return slice(positions[0], positions[-1] + 1) if consecutive else positions

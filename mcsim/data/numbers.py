@@ -1,0 +1,87 @@
+"""Numbers and missing-value marks as people write them. All work is on whole Arrow arrays of text."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from ..arrays import FloatArray
+from ..errors import InputError
+
+MISSING_MARKS = (
+    *("na", "n/a", "n.a.", "n.a", "nan", "-nan", "nat", "nd", "null", "none", "missing", "<na>", "\\n"),
+    *("#n/a", "#na", "#n/a n/a", ".", "..", "...", ":", "?", "-", "--", "\N{EN DASH}", "\N{EM DASH}"),
+)
+
+# Numbers whose text need not be kept. With a leading zero, it may be a name such as 001690.
+PLAIN = {".": r"^-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?$", ",": r"^-?(0|[1-9]\d*)$"}
+_FLOAT = r"^[+-]?((\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|(?i:inf|infinity))$"
+_SPELLINGS = (
+    ("[\N{MINUS SIGN}\N{EN DASH}]", "-"),
+    ("\N{INFINITY}", "inf"),
+    (r"\s*[$€£¥%]\s*", ""),
+    (r"^\((.*)\)$", r"-\1"),
+    (r"^([\d.,]+)-$", r"-\1"),
+)
+_GROUPED = {
+    ".": r"^[+-]?[1-9]\d{0,2}([, '\x{2019}]\d{3})+(\.\d*)?$",
+    ",": r"^[+-]?[1-9]\d{0,2}([. '\x{2019}]\d{3})+(,\d*)?$",
+}
+_SAMPLE = 20_000
+
+
+def matches(texts: pa.Array, pattern: str) -> NDArray[np.bool_]:
+    return np.asarray(pc.match_substring_regex(texts, pattern), dtype=bool)
+
+
+def is_mark(texts: pa.Array, extra: Sequence[str] = ()) -> NDArray[np.bool_]:
+    marks = pa.array([*MISSING_MARKS, *(mark.lower() for mark in extra)], texts.type)
+    return np.asarray(pc.is_in(pc.utf8_lower(texts), marks), dtype=bool)
+
+
+def to_floats(texts: pa.Array, are_numbers: NDArray[np.bool_]) -> FloatArray:
+    values = np.full(len(texts), np.nan)
+    values[are_numbers] = texts.filter(pa.array(are_numbers)).cast(pa.float64()).to_numpy()
+    return values
+
+
+def spelled_numbers(texts: pa.Array, decimal: str) -> FloatArray:
+    """The values of texts such as 1,234.5, (0.3), $12 and 5% (0.05); NaN for what is no number."""
+    if decimal == "." and (are_floats := matches(texts, _FLOAT)).any():
+        values = to_floats(texts, are_floats)
+        values[~are_floats] = spelled_numbers(texts.filter(pa.array(~are_floats)), decimal)
+        return values
+    bare = _bare(texts)
+    ungrouped = pc.replace_substring_regex(bare, rf"[^\d{decimal}+-]", "")
+    bare = pc.if_else(pc.match_substring_regex(bare, _GROUPED[decimal]), ungrouped, bare)
+    if decimal == ",":
+        bare = pc.replace_substring(pc.replace_substring(bare, ".", "point"), ",", ".")
+    return to_floats(bare, matches(bare, _FLOAT)) / np.where(matches(texts, "%"), 100, 1)
+
+
+def decimal_mark(texts: pa.Array, commas_are_likely: bool) -> str:
+    """The decimal mark that most numbers in a sample prove; 1,234 and 1.234 prove none."""
+    picks = np.random.default_rng(0).integers(len(texts), size=_SAMPLE) if len(texts) > _SAMPLE else None
+    sample = pc.utf8_trim(texts if picks is None else texts.take(picks), ' \t"')
+    point, comma = spelled_numbers(sample, "."), spelled_numbers(sample, ",")
+    only_point, only_comma = ~np.isnan(point) & np.isnan(comma), np.isnan(point) & ~np.isnan(comma)
+    if only_point.any() or only_comma.any():
+        return "," if only_comma.sum() > only_point.sum() else "."
+    doubtful = ~np.isnan(point) & (point != comma) & (commas_are_likely | matches(sample, ","))
+    if doubtful.any():
+        raise InputError(
+            f"numbers such as {sample[int(doubtful.argmax())]} could have a decimal mark or a thousands "
+            "separator. Give --decimal . or --decimal , to say which mark is the decimal one."
+        )
+    return "."
+
+
+def _bare(texts: pa.Array) -> pa.Array:
+    """Without currency and per cent signs, and with an ordinary minus in front."""
+    unusual = matches(texts, r"[^\d.,+-]|-$")
+    changed = pc.utf8_normalize(texts.filter(pa.array(unusual)), "NFKC")
+    for pattern, replacement in _SPELLINGS:
+        changed = pc.replace_substring_regex(changed, pattern, replacement)
+    return pc.replace_with_mask(texts, pa.array(unusual), changed)

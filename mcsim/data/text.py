@@ -1,0 +1,122 @@
+"""Decode a text file, find its separator, and split it into rows of fields."""
+
+import codecs
+import csv
+import io
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..arrays import IntArray
+from ..errors import InputError
+from .limits import check_cells
+from .options import ReadOptions
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+_SAMPLED_LINES = 200
+
+
+@dataclass(frozen=True)
+class Fields:
+    """An Arrow array with a list of texts for each row, and the line on which each row starts."""
+
+    rows: pa.Array
+    lines: IntArray
+    separator: str = ""
+    notes: tuple[str, ...] = ()
+
+
+def split_fields(content: bytes, options: ReadOptions) -> Fields:
+    text, notes = _decode(content, options.encoding)
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.rstrip("\n\x1a")
+    if not text or text.isspace():
+        raise InputError("the file is empty.")
+    if "\0" in text:
+        raise InputError("it is neither text nor an Excel, Parquet, Stata, NumPy or MATLAB file.")
+    check_cells(text.count("\n"))
+    lines = pc.split_pattern(pa.array([text], pa.string()), "\n").flatten()
+    separator = _separator(lines, options.separator)
+    if separator == " ":
+        lines = pc.utf8_trim_whitespace(lines)
+    else:
+        check_cells(text.count(separator))
+    rows = pc.ascii_split_whitespace(lines) if separator == " " else pc.split_pattern(lines, separator)
+    if '"' in text and (rows := _unquoted(rows)) is None:
+        return Fields(*_split_quoted(text, separator), separator, notes)
+    return Fields(rows, np.arange(1, len(rows) + 1), separator, notes)
+
+
+def _decode(content: bytes, encoding: str | None) -> tuple[str, tuple[str, ...]]:
+    marked = next((name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)), None)
+    start = content[:200]
+    if not marked and start.count(0) > 0.4 * len(start):
+        marked = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    chosen = encoding or marked or "utf-8"
+    try:
+        return content.decode(chosen).removeprefix("\ufeff"), ()
+    except LookupError as error:
+        raise InputError(f"--encoding {encoding} is no known encoding; try utf-8 or cp1252.") from error
+    except UnicodeError as error:
+        if encoding or marked:
+            raise InputError(f"it is not {chosen} text ({error}). Give its --encoding.") from error
+    note = "The file is not UTF-8 and was read as Windows-1252; if names look wrong, give --encoding."
+    return content.decode("cp1252", errors="replace"), (note,)
+
+
+def _separator(lines: pa.Array, given: str | None) -> str:
+    if given is not None:
+        separator = _SEPARATOR_NAMES.get(given.lower(), given)
+        if len(separator) != 1 or separator in '"\r\n':
+            raise InputError(f"--separator {given!r} should be one character, tab or space.")
+        return separator
+    picks = np.unique(np.linspace(0, len(lines) - 1, _SAMPLED_LINES).astype(int))
+    starts = pc.utf8_slice_codeunits(lines.take(picks), 0, 2000).to_pylist()
+    sample = [re.sub(r'"[^"]*"', "0", line) for line in starts if line.strip()]
+    # Titles have commas and spaces too, so lines that are mostly digits decide where there are any.
+    sample = [
+        line for line in sample if len(re.findall(r"\d", line)) > len(re.findall(r"[^\W\d]", line))
+    ] or sample
+    for separator in "\t;|,":
+        if 2 * sum(separator in line for line in sample) > len(sample):
+            return separator
+    return " " if 2 * sum(" " in line.strip() for line in sample) > len(sample) else ","
+
+
+def _unquoted(rows: pa.Array) -> pa.Array | None:
+    """The rows without quotes; None if quotes hide a separator, a line end or another quote."""
+    fields = rows.flatten()
+    has_quote = pc.match_substring(fields, '"')
+    quoted = fields.filter(has_quote)
+    if not pc.all(pc.match_substring_regex(quoted, r'^ *"[^"]*" *$')).as_py():
+        return None
+    return pa.ListArray.from_arrays(
+        rows.offsets, pc.replace_with_mask(fields, has_quote, pc.ascii_trim(quoted, ' "'))
+    )
+
+
+def _split_quoted(text: str, separator: str) -> tuple[pa.Array, IntArray]:
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    batches, batch, size, lines = [], [], 0, [1]
+    try:
+        for row in reader:
+            batch.append(row)
+            lines.append(reader.line_num + 1)
+            if (size := size + len(row)) > 100_000:
+                batches.append(pa.array(batch, pa.list_(pa.string())))
+                batch, size = [], 0
+    except csv.Error as error:
+        raise InputError(f"the quote that opens on line {lines[-1]} is never closed.") from error
+    if lines[-1] - lines[-2] > 1 and text.count('"') % 2:
+        raise InputError(f"the quote that opens on line {lines[-2]} is never closed.")
+    return pa.concat_arrays([*batches, pa.array(batch, pa.list_(pa.string()))]), np.array(lines[:-1])

@@ -1,0 +1,178 @@
+"""Find which columns of a table are dates or row numbers, so that none is taken for a series."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import IntArray
+from ..errors import InputError, unknown_name
+from .cells import NUMBER, TEXT, Table
+from .dates import DATE_PATTERN, numbers_as_dates, read_dates, to_periods
+from .options import ReadOptions
+
+_PARTS = {
+    "year": r"year|yr|yyyy",
+    "quarter": r"quarter|qtr",
+    "month": r"month|mon|mm",
+    "day": r"day|dd",
+}
+_TIME_NAME = re.compile(
+    rf"(?i)(.*[_ ]|sas|data|m|q)?date([_ ].*)?|dates|date_?time|time([_ ]?(stamp|period))?|period|week|t|dt|caldt"
+    rf"|ym|yyyymm(dd)?|year_?month|datum|fecha|{'|'.join(_PARTS.values())}"
+)
+_INDEX_NAME = re.compile(r"(?i)|unnamed: ?\d+|index|idx|id|obs|observation|row|no\.?|nr|#|_n|level_\d")
+_NARROW = 12
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """The date of each row, the columns that gave it, and the other columns of dates or row numbers."""
+
+    dates: "pd.Index[Any]"
+    columns: tuple[int, ...] = ()
+    others: tuple[int, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+def column_named(table: Table, name: str) -> int:
+    names = table.names or tuple(str(column + 1) for column in range(table.body.shape[1]))
+    for candidates in (names, [known.lower() for known in names]):
+        for spelling in (name, name.lower()):
+            if spelling in candidates:
+                return candidates.index(spelling)
+    raise unknown_name("column", name, names[:50])
+
+
+def find_timeline(table: Table, options: ReadOptions) -> Timeline:
+    """Dates from the column that the user names, or else from the most detailed column that holds any."""
+    wanted = options.long[1] if options.long else options.date_column
+    names = table.names or ()
+    named = [column for column, name in enumerate(names) if _TIME_NAME.fullmatch(name)]
+    timelines = _from_parts(table, named)
+    for column in _candidates(table, named):
+        if wanted is None or column != column_named(table, wanted):
+            timelines += _from_column(
+                table, column, options if wanted is None else ReadOptions(), column in named
+            )
+    counters = _counters(table, named)
+    if wanted is not None:
+        column = column_named(table, wanted)
+        chosen = (_from_column(table, column, options, True, insist=True) or [_numbered(table, column)])[0]
+    elif timelines:
+        chosen = max(timelines, key=lambda timeline: (timeline.dates.nunique(), timeline.columns[0] in named))
+    elif options.date_format:
+        raise InputError(f"no column has dates of the form {options.date_format}. Give the --date-column.")
+    elif timed := [column for column in counters if column in named]:
+        chosen = _numbered(
+            table, max(timed, key=lambda column: len(np.unique(table.body.numbers[:, column])))
+        )
+    else:
+        chosen = Timeline(pd.RangeIndex(1, len(table.rows) + 1))
+    others = {*counters, *(column for timeline in timelines for column in timeline.columns)}
+    return Timeline(chosen.dates, chosen.columns, tuple(sorted(others - set(chosen.columns))), chosen.notes)
+
+
+def _candidates(table: Table, named: list[int]) -> list[int]:
+    """Columns that may hold dates: by name, by being text or the first, or by running one way."""
+    top = table.body[:50]
+    steps = np.diff(np.nan_to_num(top.numbers, posinf=0, neginf=0), axis=0)
+    is_large = (top.numbers >= 1000).all(axis=0)
+    is_ordered = (steps > 0).all(axis=0) | (steps < 0).all(axis=0) | (top.shape[1] <= _NARROW)
+    is_text = 2 * (top.kinds == TEXT).sum(axis=0) >= len(top.kinds)
+    return sorted({0, *named, *np.flatnonzero(is_text | (is_large & is_ordered)).tolist()})
+
+
+def _from_column(
+    table: Table, column: int, options: ReadOptions, is_named: bool, insist: bool = False
+) -> list[Timeline]:
+    """The column's dates, or nothing if it holds none. Mostly dates with a fault among them is an error."""
+    cells = table.body[:, column]
+    codes, texts = cells.distinct()
+
+    def place(code: int) -> str:
+        return f"{table.place(int((codes == code).argmax()))}, column {table.label(column)}"
+
+    is_number = cells.kinds == NUMBER
+    is_numeric = 2 * is_number.sum() > len(codes)
+    expected = insist or is_named or (column == 0 and not is_numeric)
+    if options.date_format and expected:
+        stamps, notes = read_dates(texts, options.date_format, place)
+    elif is_numeric:
+        numbers = np.empty(len(texts))
+        numbers[codes] = cells.numbers
+        faults = np.isnan(numbers)
+        found = numbers_as_dates(numbers[~faults], is_named)
+        # Serial numbers look too much like a trending series to be trusted in an unnamed later column.
+        if found is None or (found[1] and column > 0 and not is_named):
+            return []
+        if faults.any():
+            fault = int(faults.argmax())
+            read_dates(texts[fault : fault + 1], None, lambda _: place(fault))
+        stamps, notes = read_dates(texts, None, place) if faults.any() else found
+    elif insist or 2 * cells.matching(DATE_PATTERN).sum() >= len(codes):
+        stamps, notes = read_dates(texts, None, place)
+    else:
+        return []
+    return [Timeline(to_periods(stamps)[codes], (column,), notes=notes)]
+
+
+def _from_parts(table: Table, named: list[int]) -> list[Timeline]:
+    """Dates from separate columns for the year, the quarter or month, and the day."""
+    names = table.names or ()
+    at = {
+        part: column
+        for part, pattern in _PARTS.items()
+        for column in named
+        if re.fullmatch(pattern, names[column].lower()) and not (table.body.numbers[:, column] > 9999).any()
+    }
+    keys = next(
+        (keys for keys in (["month", "day"], ["month"], ["quarter"]) if at.keys() >= {"year", *keys}), None
+    )
+    if keys is None:
+        return []
+    columns = [at[key] for key in ("year", *keys)]
+    coded = [table.body[:, column].distinct() for column in columns]
+    _, firsts, codes = np.unique(
+        np.column_stack([c for c, _ in coded]), axis=0, return_index=True, return_inverse=True
+    )
+    texts = ["-".join(words[code[row]] for code, words in coded) for row in firsts]
+    if keys == ["quarter"]:
+        texts = [re.sub(r"(?i)-q?", "q", text) for text in texts]
+    try:
+        stamps, _ = read_dates(texts, None, lambda code: table.place(firsts[code]))
+    except InputError:
+        if any(re.fullmatch(DATE_PATTERN, text) for text in texts):
+            raise
+        return []
+    return [Timeline(to_periods(stamps)[codes.ravel()], tuple(columns))]
+
+
+def _counters(table: Table, named: list[int]) -> list[int]:
+    """Columns that count in even steps, and those of whole numbers under a name for time or an index."""
+    numbers = table.body.numbers
+    indexes = [column for column, name in enumerate(table.names or ()) if _INDEX_NAME.fullmatch(name)]
+    with np.errstate(invalid="ignore", over="ignore"):
+        found = [column for column in (*named, *indexes) if (numbers[:, column] % 1 == 0).all()]
+        found += [column for column in named if column == 0 and (np.diff(numbers[:, 0]) > 0).all()]
+        if len(numbers) > 3:
+            likely = np.flatnonzero(_is_even(np.diff(numbers[:4], axis=0)))
+            found += likely[_is_even(np.diff(numbers[:, likely], axis=0))].tolist()
+    return sorted(set(found))
+
+
+def _is_even(steps: "np.typing.NDArray[np.float64]") -> IntArray:
+    return np.asarray((steps[0] != 0) & (np.abs(steps - steps[0]) <= 1e-9 * np.abs(steps[0])).all(axis=0))
+
+
+def _numbered(table: Table, column: int) -> Timeline:
+    """A column of numbers that only give the order of the rows."""
+    numbers = table.body.numbers[:, column]
+    if not np.isfinite(numbers).all():
+        row = int(np.isfinite(numbers).argmin())
+        raise InputError(f"{table.place(row)}, column {table.label(column)}: the date is missing.")
+    are_labels = (numbers % 1 == 0).all() and np.abs(numbers).max() < 2**53
+    ranks = numbers.astype(np.int64) if are_labels else np.unique(numbers, return_inverse=True)[1] + 1
+    return Timeline(pd.Index(ranks), (column,))
