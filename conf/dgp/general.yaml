@@ -1,0 +1,4 @@
+_target_: mcsim.dgp.general.General
+n: 100
+t: 100
+factors: 3

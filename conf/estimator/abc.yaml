@@ -1,0 +1,2 @@
+_target_: mcsim.estimators.alessi_barigozzi_capasso.AlessiBarigozziCapasso
+kmax: 8

@@ -1,0 +1,2 @@
+_target_: mcsim.estimators.ahn_horenstein.AhnHorenstein
+kmax: 8

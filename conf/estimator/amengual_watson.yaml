@@ -1,0 +1,2 @@
+_target_: mcsim.estimators.amengual_watson.AmengualWatson
+kmax: 8

@@ -1,0 +1,2 @@
+_target_: mcsim.estimators.bai_ng_shocks.BaiNgShocks
+kmax: 8

@@ -1,0 +1,2 @@
+_target_: mcsim.estimators.bi_cross_validation.BiCrossValidation
+kmax: 8

@@ -1,0 +1,2 @@
+_target_: mcsim.estimators.connor_korajczyk.ConnorKorajczyk
+kmax: 8

@@ -1,0 +1,1 @@
+_target_: mcsim.estimators.parallel_analysis.DeterministicParallelAnalysis

@@ -1,0 +1,2 @@
+_target_: mcsim.estimators.hallin_liska.HallinLiska
+kmax: 8

@@ -1,0 +1,2 @@
+_target_: mcsim.estimators.onatski_ed.OnatskiEd
+kmax: 8

@@ -1,0 +1,2 @@
+_target_: mcsim.estimators.onatski_test.OnatskiTest
+kmax: 8

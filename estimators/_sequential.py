@@ -1,0 +1,37 @@
+"""Select the number of factors by testing k = 0, 1, ... in turn."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from pydantic import Field
+
+from mcsim.arrays import FloatArray
+from mcsim.outcomes import HypothesisTest, Outcome, Selection
+
+Level = Annotated[float, Field(gt=0, lt=1)]
+
+
+@dataclass(frozen=True)
+class SequentialTests:
+    """Tests of k factors against more, for k = 0, 1, ...; one rejects if its p-value is at most `level`."""
+
+    statistics: FloatArray
+    pvalues: FloatArray
+    level: float
+
+    @property
+    def k(self) -> int:
+        """The first k that is not rejected, or one more than the last tested."""
+        rejected: list[bool] = (self.pvalues <= self.level).tolist()
+        return [*rejected, False].index(False)
+
+    def test(self, k: int, label: str) -> HypothesisTest:
+        statistic, pvalue = float(self.statistics[k]), float(self.pvalues[k])
+        return HypothesisTest(
+            statistic, pvalue, level=self.level, rejected=pvalue <= self.level, label=label, term=str(k)
+        )
+
+    def outcomes(self, label: str, target: str = "k") -> list[Outcome]:
+        """The selection and every test."""
+        tests = [self.test(k, label) for k in range(len(self.pvalues))]
+        return [Selection(self.k, label=label, target=target), *tests]

@@ -1,0 +1,179 @@
+"""Tune a criterion's penalty by finding where nested sub-panels agree (Hallin and Liska, 2007)."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import TYPE_CHECKING, Annotated, Self
+
+import numpy as np
+from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
+
+from mcsim.arrays import FloatArray, IntArray, read_only
+from mcsim.errors import NotApplicable
+from mcsim.options import Options
+from mcsim.outcomes import Outcome, Selection, Statistic
+from mcsim.panel import Panel
+from mcsim.report.style import BLUE, VERMILION, add_legend, new_figure, styled
+from mcsim.spectrum import residual_variances
+
+from ._requirements import finite_data, require_rank
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MAX_GRID_POINTS = 100_000
+
+Share = Annotated[float, Field(gt=0, le=1)]
+SubpanelCount = Annotated[int, Field(ge=2, le=100)]
+
+
+@dataclass(frozen=True)
+class Stability:
+    """A criterion's choices as its penalty is multiplied by c.
+
+    Attributes:
+        label: the criterion's name.
+        k: the selected number of factors.
+        interval: the first and last c of the stable run that gave k. If there is no such run, `stable` is
+            false and both are the c at which the sub-panels disagree least.
+        c: the grid of multipliers.
+        choices: sub-panels x multipliers, the k that each chooses; the last row is the whole panel's.
+    """
+
+    label: str
+    k: int
+    interval: tuple[float, float]
+    stable: bool
+    c: FloatArray
+    choices: IntArray
+
+    @property
+    def path(self) -> IntArray:
+        """The whole panel's choice at each c."""
+        return self.choices[-1, :]
+
+    @property
+    def variance(self) -> FloatArray:
+        """The variance of the sub-panels' choices at each c."""
+        return np.asarray(self.choices.var(axis=0), dtype=np.float64)
+
+    def selection(self, target: str = "k") -> Selection:
+        flags = () if self.stable else ("no_stable_interval",)
+        return Selection(self.k, label=self.label, target=target, flags=flags)
+
+    def outcomes(self, target: str = "k") -> list[Outcome]:
+        """The selection and the ends of its interval."""
+        ends = zip(("c_from", "c_to"), self.interval, strict=True)
+        return [self.selection(target), *(Statistic(c, name=name, label=self.label) for name, c in ends)]
+
+    def plot(self) -> "Figure":
+        """The stability plot: the whole panel's choice, and the sub-panels' disagreement, against c."""
+        return plot_stability([self])
+
+
+class StabilityTuned(Options):
+    """Options of a criterion loss(k) + c k penalty whose multiplier c is chosen from the data.
+
+    The panel is standardised. Each of several nested sub-panels chooses a k at every c of a grid. The
+    selection is the k of the first run of c on which all agree on one k below kmax.
+
+    Attributes:
+        kmax: the largest k considered; it should be well above the truth.
+        subpanels: their number, counting the whole panel. Their sizes are evenly spaced.
+        series_share: the share of the series in the smallest, which takes the first ones.
+        date_share: likewise for dates.
+        order_seed: first put the series in the random order that this seed gives; for sorted panels.
+        c_step: the grid's first point and its spacing.
+        c_max: its last point.
+        min_points: the fewest grid points that make a run.
+    """
+
+    kmax: PositiveInt = 8
+    subpanels: SubpanelCount
+    series_share: Share
+    date_share: Share
+    order_seed: NonNegativeInt | None = None
+    c_step: PositiveFloat = 0.01
+    c_max: PositiveFloat
+    min_points: PositiveInt = 2
+
+    @model_validator(mode="after")
+    def _can_tune(self) -> Self:
+        if self.series_share == self.date_share == 1:
+            raise ValueError("series_share or date_share should be below 1, so that the sub-panels differ.")
+        if not self.min_points <= self.c_max / self.c_step <= MAX_GRID_POINTS:
+            raise ValueError(
+                f"c_max / c_step should be between min_points={self.min_points} and {MAX_GRID_POINTS:,}."
+            )
+        return self
+
+    def sizes(self, n: int, t: int) -> list[tuple[int, int]]:
+        """The series and dates of each sub-panel, smallest first."""
+        shares = np.linspace((self.series_share, self.date_share), (1, 1), self.subpanels)
+        return [(int(n * series + 1e-9), int(t * dates + 1e-9)) for series, dates in shares]
+
+    def check(self, n: int, t: int) -> None:
+        series, dates = self.sizes(n, t)[0]
+        require_rank(min(series, dates, t - 1), self.kmax, beyond=1, what="the smallest sub-panel")
+        if (series, dates) == (n, t):
+            raise NotApplicable("the sub-panels are all of one size; lower series_share or date_share")
+
+    def _subpanels(self, panel: Panel) -> Iterator[FloatArray]:
+        self.check(panel.n, panel.t)
+        x = finite_data(panel, "standardize")
+        if self.order_seed is not None:
+            x = x[:, np.random.default_rng(self.order_seed).permutation(panel.n)]
+        return (x[:dates, :series] for series, dates in self.sizes(panel.n, panel.t))
+
+    def _losses(self, eigenvalues: FloatArray) -> FloatArray:
+        """The sum of a sub-panel's eigenvalues after the k-th, for k = 0..kmax."""
+        require_rank(int(np.count_nonzero(eigenvalues)), self.kmax, beyond=1, what="a sub-panel")
+        return residual_variances(eigenvalues)[: self.kmax + 1]
+
+    def tune(self, losses: FloatArray, penalties: Sequence[float], label: str) -> Stability:
+        """Select k from each sub-panel's losses at k = 0..kmax (in rows) and its penalty per factor."""
+        c = self.c_step * np.arange(1, int(self.c_max / self.c_step + 1e-9) + 1)
+        charges = np.outer(c, np.arange(self.kmax + 1))
+        choices = np.array(
+            [(loss + p * charges).argmin(axis=1) for loss, p in zip(losses, penalties, strict=True)]
+        )
+
+        def found(first: int, last: int, stable: bool) -> Stability:
+            interval = (float(c[first]), float(c[last]))
+            return Stability(
+                label, int(choices[-1, first]), interval, stable, read_only(c), read_only(choices)
+            )
+
+        # A c at which the sub-panels disagree is passed over, as is one at which all choose kmax.
+        agreed = np.where(np.ptp(choices, axis=0) == 0, choices[-1], self.kmax)
+        start = 0
+        for k, run in groupby(agreed.tolist()):
+            points = len(list(run))
+            if k < self.kmax and points >= self.min_points:
+                return found(start, start + points - 1, stable=True)
+            start += points
+        calmest = int(np.where(choices[-1] < self.kmax, choices.var(axis=0), np.inf).argmin())
+        return found(calmest, calmest, stable=False)
+
+
+@styled()
+def plot_stability(results: Sequence[Stability]) -> "Figure":
+    """Stability plots side by side."""
+    figure, axes = new_figure(2 * len(results), columns=len(results), height=1.7)
+    for result, upper, lower in zip(results, axes, axes[len(results) :], strict=False):
+        c, low, high = result.c, result.choices.min(axis=0), result.choices.max(axis=0)
+        upper.step(c, result.path, where="mid", color=BLUE, label="whole panel")
+        upper.fill_between(c, low, high, step="mid", color=BLUE, alpha=0.25, lw=0, label="sub-panels' range")
+        lower.step(c, result.variance, where="mid", color=BLUE)
+        first, last = result.interval[0] - c[0] / 2, result.interval[1] + c[0] / 2
+        # Once every sub-panel chooses 0, nothing more happens.
+        end = min(c[-1], 1.25 * c[min(np.count_nonzero(high) + 1, len(c) - 1)])
+        for part in (upper, lower):
+            part.axvspan(first, last, color=VERMILION, alpha=0.2, lw=0, zorder=0, label="selected interval")
+            part.set_xlim(0, end)
+        remark = "" if result.stable else " (no stable interval)"
+        upper.set(title=f"{result.label} selects {result.k}{remark}", ylabel="factors chosen")
+        upper.locator_params(axis="y", integer=True)
+        lower.set(xlabel="penalty multiplier c", ylabel="variance over sub-panels")
+    add_legend(figure)
+    return figure

@@ -1,0 +1,69 @@
+"""The estimator of the number of dynamic factors of Amengual and Watson (2007)."""
+
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mcsim.arrays import FloatArray, read_only
+from mcsim.outcomes import Outcome, Selection, Statistic
+from mcsim.panel import Panel
+
+from ._shocks import ShockCounter
+from .bai_ng import CRITERIA, BaiNg
+
+
+@dataclass(frozen=True)
+class DynamicFactors:
+    """`criterion` holds IC2 of the residuals for q = 1..static_factors; `k` is the q at which it is least."""
+
+    k: int
+    static_factors: int
+    criterion: FloatArray
+
+    @property
+    def selection(self) -> Selection:
+        return Selection(self.k, label="AW", target="k_dynamic")
+
+
+class AmengualWatson(ShockCounter):
+    """Amengual and Watson's count of dynamic factors (AW): IC2 on what past factors do not predict.
+
+    Each series is regressed on a constant and lags of the r principal components. Bai and Ng's IC2 is then
+    minimised over q = 1..r on the (T - lags) x N residuals. `ShockCounter` has the other options.
+
+    Attributes:
+        prediction: `direct` as above; `var` predicts the components by a vector autoregression, and the
+            series by their loadings on that.
+        restandardize: standardise the residuals too.
+    """
+
+    labels: ClassVar[tuple[str, ...]] = ("AW",)
+
+    prediction: Literal["direct", "var"] = "direct"
+    restandardize: bool = False
+
+    def __call__(self, panel: Panel | ArrayLike) -> Selection:
+        return self.fit(panel).selection
+
+    def details(self, panel: Panel | ArrayLike) -> list[Outcome]:
+        """The selection, and the number of static factors."""
+        fit = self.fit(panel)
+        return [fit.selection, Statistic(fit.static_factors, name="static_factors", label="AW")]
+
+    def fit(self, panel: Panel | ArrayLike) -> DynamicFactors:
+        """Count the dynamic factors of a T x N panel."""
+        panel = Panel.of(panel)
+        components = self._components(panel)
+        if not (r := len(components.eigenvalues)):
+            return DynamicFactors(0, 0, read_only(np.empty(0)))
+        x, factors = panel.scaled(self.scaling), components.factors
+        if self.prediction == "direct":
+            residuals = self._innovations(x, factors)
+        else:
+            predicted = factors[self.lags :] - self._innovations(factors, factors)
+            residuals = x[self.lags :] - predicted @ components.loadings.T
+        criteria = BaiNg(kmax=r, scaling="standardize" if self.restandardize else "none").values(residuals)
+        criterion = criteria[CRITERIA.index("IC2"), 1:]
+        return DynamicFactors(1 + int(criterion.argmin()), r, read_only(criterion))

@@ -1,0 +1,95 @@
+"""The estimators of the number of primitive shocks of Bai and Ng (2007)."""
+
+from dataclasses import dataclass
+from typing import Annotated, ClassVar, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field, PositiveFloat
+
+from mcsim import spectrum
+from mcsim.arrays import FloatArray, read_only
+from mcsim.outcomes import Outcome, Selection, Statistic
+from mcsim.panel import Panel
+
+from ._shocks import ShockCounter
+
+_KAPPAS = {"covariance": (1.0, 1.0), "correlation": (1.25, 2.25)}
+
+
+@dataclass(frozen=True)
+class PrimitiveShocks:
+    """`d1` and `d2` hold D1(q) and D2(q) for q = 1..static_factors, and `bounds` the bound on each."""
+
+    q3: int
+    q4: int
+    static_factors: int
+    d1: FloatArray
+    d2: FloatArray
+    bounds: tuple[float, float]
+
+    @property
+    def selections(self) -> list[Selection]:
+        return [
+            Selection(q, label=label, target="k_dynamic") for label, q in (("Q3", self.q3), ("Q4", self.q4))
+        ]
+
+
+class BaiNgShocks(ShockCounter):
+    """Bai and Ng's count of primitive shocks (Q3, Q4): the rank of the static factors' innovations.
+
+    A vector autoregression is fitted to the r principal components, each with its eigenvalue as variance.
+    With c[1] >= ... >= c[r] the eigenvalues of the residuals' covariance, and c[r + 1] = 0,
+
+        D1(q) = c[q + 1] / |c|          D2(q) = sqrt(the sum of c[j]^2 over j > q) / |c|.
+
+    Q3 is the smallest q >= 1 with D1(q) < kappa / min(N, T)^(1/2 - delta), and Q4 the same with D2.
+    `ShockCounter` has the other options.
+
+    Attributes:
+        matrix: whose eigenvalues are taken: the residuals' covariance or their correlation.
+        kappa: by default 1 with the covariance; with the correlation, 1.25 for Q3 and 2.25 for Q4.
+        delta: slows the rate at which the bound shrinks.
+    """
+
+    labels: ClassVar[tuple[str, ...]] = ("Q3", "Q4")
+
+    matrix: Literal["covariance", "correlation"] = "covariance"
+    kappa: PositiveFloat | None = None
+    delta: Annotated[float, Field(gt=0, lt=0.5)] = 0.1
+
+    def __call__(self, panel: Panel | ArrayLike) -> list[Selection]:
+        return self.fit(panel).selections
+
+    def details(self, panel: Panel | ArrayLike) -> list[Outcome]:
+        """The selections, the number of static factors, and each distance with its bound."""
+        fit = self.fit(panel)
+        outcomes: list[Outcome] = [*fit.selections]
+        for label, distances, bound in zip(self.labels, (fit.d1, fit.d2), fit.bounds, strict=True):
+            outcomes += [
+                Statistic(fit.static_factors, name="static_factors", label=label),
+                Statistic(bound, name="bound", label=label),
+                *(
+                    Statistic(d, name="distance", label=label, term=str(q))
+                    for q, d in enumerate(distances, 1)
+                ),
+            ]
+        return outcomes
+
+    def fit(self, panel: Panel | ArrayLike) -> PrimitiveShocks:
+        """Count the shocks of a T x N panel."""
+        panel = Panel.of(panel)
+        components = self._components(panel)
+        rate = min(panel.shape) ** (0.5 - self.delta)
+        bound3, bound4 = ((self.kappa or kappa) / rate for kappa in _KAPPAS[self.matrix])
+        if not (r := len(components.eigenvalues)):
+            return PrimitiveShocks(0, 0, 0, read_only(np.empty(0)), read_only(np.empty(0)), (bound3, bound4))
+        residuals = self._innovations(
+            components.factors * np.sqrt(components.eigenvalues), components.factors
+        )
+        scaling: spectrum.Scaling = "standardize" if self.matrix == "correlation" else "none"
+        c = spectrum.eigenvalues(spectrum.gram(residuals, scaling))
+        d1 = np.append(c[1:], 0.0) / np.linalg.norm(c)
+        d2 = np.sqrt(spectrum.residual_variances(d1**2))
+        q3, q4 = 1 + int((d1 < bound3).argmax()), 1 + int((d2 < bound4).argmax())
+        return PrimitiveShocks(q3, q4, r, read_only(d1), read_only(d2), (bound3, bound4))

@@ -1,0 +1,80 @@
+"""The edge-distribution estimator of Onatski (2010)."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import PositiveInt
+
+from mcsim.arrays import FloatArray, read_only
+from mcsim.options import Options
+from mcsim.outcomes import Outcome, Selection, Statistic
+from mcsim.panel import Panel
+from mcsim.spectrum import Scaling, max_rank
+
+from ._requirements import positive_eigenvalues, require_rank
+
+EDGE_POINTS = 5
+
+
+@dataclass(frozen=True)
+class EdgeFit:
+    """`k` is the last of the kmax `gaps` between eigenvalues of X'X/(NT) to reach `threshold`."""
+
+    k: int
+    threshold: float
+    gaps: FloatArray
+    converged: bool
+
+    @property
+    def selection(self) -> Selection:
+        return Selection(self.k, label="ED", flags=() if self.converged else ("not_converged",))
+
+
+class OnatskiEd(Options):
+    """Onatski's edge-distribution estimator (ED): the last eigenvalue gap too wide for noise.
+
+    Near the upper edge of the noise's spectrum, the eigenvalue mu[j] is linear in (j - 1)^(2/3). From
+    k = kmax, repeat until k stays the same: regress mu[k + 1], ..., mu[k + 5] on a constant and k^(2/3), ...,
+    (k + 4)^(2/3); then let k be the largest i <= kmax with mu[i] - mu[i + 1] >= 2 |slope|, or 0.
+
+    Attributes:
+        kmax: the largest k considered.
+        scaling: applied first.
+        max_passes: the iteration can cycle; it then stops here, with the flag `not_converged`.
+    """
+
+    labels: ClassVar[tuple[str, ...]] = ("ED",)
+
+    kmax: PositiveInt = 8
+    scaling: Scaling = "standardize"
+    max_passes: PositiveInt = 20
+
+    def check(self, n: int, t: int) -> None:
+        require_rank(max_rank(n, t, self.scaling), self.kmax, beyond=EDGE_POINTS)
+
+    def __call__(self, panel: Panel | ArrayLike) -> Selection:
+        return self.fit(panel).selection
+
+    def details(self, panel: Panel | ArrayLike) -> list[Outcome]:
+        """The selection, the threshold and the gap after each eigenvalue."""
+        fit = self.fit(panel)
+        gaps = [Statistic(gap, name="gap", label="ED", term=str(k)) for k, gap in enumerate(fit.gaps, 1)]
+        return [fit.selection, Statistic(fit.threshold, name="threshold", label="ED"), *gaps]
+
+    def fit(self, panel: Panel | ArrayLike) -> EdgeFit:
+        """Calibrate the threshold on a T x N panel."""
+        panel = Panel.of(panel)
+        self.check(panel.n, panel.t)
+        mu = positive_eigenvalues(panel, self.scaling, self.kmax, beyond=EDGE_POINTS)
+        gaps = mu[: self.kmax] - mu[1 : self.kmax + 1]
+        k = self.kmax
+        for _ in range(self.max_passes):
+            ranks = np.arange(k, k + EDGE_POINTS) ** (2 / 3)
+            ranks -= ranks.mean()
+            threshold = 2 * abs(float(ranks @ mu[k : k + EDGE_POINTS] / (ranks @ ranks)))
+            previous, k = k, int(np.flatnonzero(gaps >= threshold).max(initial=-1)) + 1
+            if k == previous:
+                break
+        return EdgeFit(k, threshold, read_only(gaps), converged=k == previous)

@@ -1,0 +1,104 @@
+"""The test for the number of factors of Onatski (2009)."""
+
+from typing import Annotated, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from pydantic import Field, NonNegativeInt, PositiveInt, model_validator
+
+from mcsim import spectrum
+from mcsim.arrays import read_only
+from mcsim.errors import NotApplicable
+from mcsim.options import Options
+from mcsim.outcomes import Outcome, Selection
+from mcsim.panel import Panel
+from mcsim.spectrum import Scaling
+
+from ._onatski_null import MAX_RATIOS, gap_ratios, pvalue
+from ._requirements import finite_data, require_rank
+from ._sequential import Level, SequentialTests
+
+
+class OnatskiTest(Options):
+    """Onatski's test of k factors against more, from ratios of eigenvalue gaps.
+
+    Z is the first half of the dates plus i times the second half, and g[1] >= g[2] >= ... are its squared
+    singular values. The statistic for k factors against k + 1..kmax is
+
+        R(k) = the largest, over k < j <= kmax, of (g[j] - g[j + 1]) / (g[j + 1] - g[j + 2]).
+
+    Its limit under the null depends only on kmax - k. The selection is the first k that is not rejected.
+
+    Attributes:
+        kmax: the largest k under the alternative.
+        level: of each test.
+        scaling: applied first.
+        tested: the k whose tests a study records, besides the selection.
+        band: [first, last] counts dynamic factors instead. The rows of Z are then the panel's Fourier
+            transforms at the frequencies 2 pi s / T for s = first..last, which should lie close together.
+    """
+
+    missing: ClassVar[str] = "complete"
+
+    kmax: Annotated[int, Field(ge=1, le=MAX_RATIOS)] = 8
+    level: Level = 0.05
+    scaling: Scaling = "standardize"
+    tested: tuple[NonNegativeInt, ...] | NonNegativeInt = ()
+    band: tuple[PositiveInt, PositiveInt] | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if max(self._tested, default=0) >= self.kmax:
+            raise ValueError(f"tested={self._tested} should be below kmax={self.kmax}.")
+        if self.band and self.band[1] - self.band[0] <= self.kmax:
+            raise ValueError(
+                f"band={list(self.band)} should span at least kmax + 2 = {self.kmax + 2} values."
+            )
+        return self
+
+    @property
+    def labels(self) -> tuple[str]:
+        return ("ONd" if self.band else "ON",)
+
+    @property
+    def _target(self) -> str:
+        return "k_dynamic" if self.band else "k"
+
+    @property
+    def _tested(self) -> list[int]:
+        return [self.tested] if isinstance(self.tested, int) else sorted(set(self.tested))
+
+    def check(self, n: int, t: int) -> None:
+        if self.band and 2 * self.band[1] >= t:
+            raise NotApplicable(f"band={list(self.band)} needs more than {2 * self.band[1]} dates")
+        rank = min(t // 2, spectrum.max_rank(n, t, self.scaling))
+        require_rank(rank, self.kmax, beyond=2, what="the complex panel of half the dates")
+
+    def __call__(self, panel: Panel | ArrayLike) -> list[Outcome]:
+        tests, (label,) = self.fit(panel), self.labels
+        selection = Selection(tests.k, label=label, target=self._target)
+        return [selection, *(tests.test(k, label) for k in self._tested)]
+
+    def details(self, panel: Panel | ArrayLike) -> list[Outcome]:
+        """The selection, and the test of every k below kmax."""
+        return self.fit(panel).outcomes(self.labels[0], self._target)
+
+    def fit(self, panel: Panel | ArrayLike) -> SequentialTests:
+        """The tests of k = 0..kmax - 1 on a T x N panel."""
+        panel = Panel.of(panel)
+        self.check(panel.n, panel.t)
+        z = self._complex_panel(panel)
+        values = spectrum.eigenvalues(z @ z.conj().T if len(z) <= panel.n else z.conj().T @ z)
+        require_rank(int(np.count_nonzero(values)), self.kmax, beyond=2, what="the complex panel")
+        values = values[: self.kmax + 2]
+        if not np.diff(values).all():
+            raise NotApplicable("two of the leading eigenvalues are equal")
+        statistics = np.maximum.accumulate(gap_ratios(values)[::-1])[::-1]
+        pvalues = np.array([pvalue(statistic, self.kmax - k) for k, statistic in enumerate(statistics)])
+        return SequentialTests(read_only(statistics), read_only(pvalues), self.level)
+
+    def _complex_panel(self, panel: Panel) -> NDArray[np.complex128]:
+        x, half = finite_data(panel, self.scaling), panel.t // 2
+        if self.band:
+            return np.fft.rfft(x, axis=0)[self.band[0] : self.band[1] + 1]
+        return np.asarray(x[:half] + 1j * x[half : 2 * half], dtype=np.complex128)

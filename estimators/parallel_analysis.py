@@ -1,0 +1,190 @@
+"""Parallel analysis: by simulation (Horn; Buja and Eyuboglu) and deterministic (Dobriban and Owen)."""
+
+from dataclasses import dataclass
+from math import ceil
+from typing import Annotated, ClassVar, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field, NonNegativeFloat, model_validator
+from scipy.optimize import brentq
+
+from mcsim import spectrum
+from mcsim.arrays import FloatArray, read_only
+from mcsim.errors import NotApplicable
+from mcsim.options import Options
+from mcsim.outcomes import Outcome, Selection, Statistic
+from mcsim.panel import Panel
+
+from ._requirements import require_affordable
+from ._sequential import Level
+
+Centred = Literal["standardize", "demean"]
+
+
+@dataclass(frozen=True)
+class ParallelFit:
+    """The eigenvalues of X'X/(NT), and the bar that noise sets for each, up to the first that fails."""
+
+    eigenvalues: FloatArray
+    bars: FloatArray
+    k: int
+
+    @classmethod
+    def of(cls, eigenvalues: FloatArray, bars: FloatArray) -> Self:
+        # A tie that only rounding error breaks is no evidence of a factor.
+        passed = eigenvalues[: len(bars)] > bars * (1 + 1e-10)
+        k = [*passed.tolist(), False].index(False)
+        return cls(read_only(eigenvalues[: len(bars)][: k + 1]), read_only(bars[: k + 1]), k)
+
+    def outcomes(self, label: str) -> list[Outcome]:
+        outcomes: list[Outcome] = [Selection(self.k, label=label)]
+        for name, values in (("eigenvalue", self.eigenvalues), ("bar", self.bars)):
+            outcomes += [Statistic(v, name=name, label=label, term=str(j)) for j, v in enumerate(values, 1)]
+        return outcomes
+
+
+class ParallelAnalysis(Options):
+    """Parallel analysis (PA): count the eigenvalues that beat those of panels without factors.
+
+    The j-th eigenvalue is compared with the j-th eigenvalues of the null panels, for j = 1, 2, ... until one
+    fails. No kmax is needed.
+
+    Attributes:
+        noise: `permutation` shuffles the dates of each series separately (Buja and Eyuboglu); `normal` draws
+            Gaussian series with the same sample variances (Horn).
+        copies: the number of null panels.
+        bar: `quantile` passes an eigenvalue whose Monte Carlo p-value is at most `level`, so by default it
+            must beat all 19 copies; `mean` passes one above their mean.
+        level: see `bar`.
+        scaling: applied first.
+    """
+
+    missing: ClassVar[str] = "complete"
+
+    noise: Literal["permutation", "normal"] = "permutation"
+    copies: Annotated[int, Field(ge=1, le=10_000)] = 19
+    bar: Literal["quantile", "mean"] = "quantile"
+    level: Level = 0.05
+    scaling: Centred = "standardize"
+
+    @model_validator(mode="after")
+    def _enough_copies(self) -> Self:
+        if self.bar == "quantile" and not self._bar_rank:
+            raise ValueError(f"level={self.level:g} needs copies={ceil(1 / self.level - 1 - 1e-9)} or more.")
+        return self
+
+    @property
+    def labels(self) -> tuple[str]:
+        return ("PA" if self.noise == "permutation" else "Horn",)
+
+    @property
+    def _bar_rank(self) -> int:
+        """The bar is this largest of the copies' eigenvalues."""
+        return min(int(self.level * (self.copies + 1) + 1e-9), self.copies)
+
+    def check(self, n: int, t: int) -> None:
+        _check_size(n, t)
+        require_affordable(self.copies, min(n, t), "use fewer copies, or dpa")
+
+    def __call__(self, panel: Panel | ArrayLike, rng: np.random.Generator | int = 0) -> Selection:
+        return Selection(self.fit(panel, rng).k, label=self.labels[0])
+
+    def details(self, panel: Panel | ArrayLike, rng: np.random.Generator | int = 0) -> list[Outcome]:
+        """The selection, and the eigenvalues with their bars."""
+        return self.fit(panel, rng).outcomes(self.labels[0])
+
+    def fit(self, panel: Panel | ArrayLike, rng: np.random.Generator | int = 0) -> ParallelFit:
+        """Compare a T x N panel with null panels drawn from a generator or a seed."""
+        panel, rng = Panel.of(panel), np.random.default_rng(rng)
+        self.check(panel.n, panel.t)
+        values = panel.eigenvalues(self.scaling)
+        series = np.ascontiguousarray(panel.scaled(self.scaling).T)  # shuffling along rows is faster
+        nulls = np.array(
+            [spectrum.eigenvalues(spectrum.gram(self._null(series, rng))) for _ in range(self.copies)]
+        )
+        bars = nulls.mean(axis=0) if self.bar == "mean" else np.sort(nulls, axis=0)[-self._bar_rank]
+        return ParallelFit.of(values, bars)
+
+    def _null(self, series: FloatArray, rng: np.random.Generator) -> FloatArray:
+        """A T x N panel without factors, from N x T data."""
+        if self.noise == "permutation":
+            return rng.permuted(series, axis=1).T
+        noise = spectrum.scale(rng.standard_normal(series.shape).T, "standardize")
+        return np.asarray(noise * series.std(axis=1, ddof=1), dtype=np.float64)
+
+
+class DeterministicParallelAnalysis(Options):
+    """Dobriban and Owen's deterministic parallel analysis (DPA): count the eigenvalues above noise's edge.
+
+    The bar is the `upper_edge` of the spectrum of independent series with the panel's variances, over the
+    T - 1 dates that remain once means are removed. No kmax is needed.
+
+    Attributes:
+        margin: the bar is multiplied by (1 + margin)^2.
+        deflate: remove each accepted component before the variances are taken again (DDPA), so that strong
+            factors do not hide weak ones. Each takes one more date with it.
+        scaling: applied first.
+    """
+
+    margin: NonNegativeFloat = 0.0
+    deflate: bool = False
+    scaling: Centred = "standardize"
+
+    @property
+    def labels(self) -> tuple[str]:
+        return ("DDPA" if self.deflate else "DPA",)
+
+    def check(self, n: int, t: int) -> None:
+        _check_size(n, t)
+
+    def __call__(self, panel: Panel | ArrayLike) -> Selection:
+        return Selection(self.fit(panel).k, label=self.labels[0])
+
+    def details(self, panel: Panel | ArrayLike) -> list[Outcome]:
+        """The selection, and the eigenvalues with their bars."""
+        return self.fit(panel).outcomes(self.labels[0])
+
+    def fit(self, panel: Panel | ArrayLike) -> ParallelFit:
+        """Compare the eigenvalues of a T x N panel with the edge."""
+        panel = Panel.of(panel)
+        self.check(panel.n, panel.t)
+        values, x = panel.eigenvalues(self.scaling), panel.scaled(self.scaling)
+        if not (rank := int(np.count_nonzero(values))):
+            raise NotApplicable("every series is constant")
+        variances = np.einsum("ti,ti->i", x, x) / panel.t
+
+        def bar(removed: int) -> float:
+            return (1 + self.margin) ** 2 * upper_edge(variances, panel.t - 1 - removed) / panel.n
+
+        if not self.deflate:
+            return ParallelFit.of(values, np.full(len(values), bar(0)))
+        bars: list[float] = []
+        components = panel.components(min(rank, panel.t - 1), self.scaling)
+        for value, loadings in zip(components.eigenvalues, components.loadings.T, strict=True):
+            bars.append(bar(len(bars)))
+            if value <= bars[-1]:
+                break
+            variances = np.maximum(variances - loadings**2, 0.0)
+        return ParallelFit.of(values, np.array(bars))
+
+
+def upper_edge(variances: FloatArray, t: int) -> float:
+    """The upper Marchenko-Pastur edge of X'X/t for t dates of independent series with these variances d.
+
+    It is the minimum over z > max d of z + (1/t) sum d z / (z - d), which is convex.
+    """
+    largest = float(variances.max())
+    d = variances / largest
+
+    def slope(z: float) -> float:
+        return 1 - float(np.sum((d / (z - d)) ** 2)) / t
+
+    # The slope is negative at the lower end from the largest d alone, and positive at the upper for any d.
+    z = brentq(slope, 1 + 0.5 / np.sqrt(t), 1 + 2 * np.sqrt(len(d) / t))
+    return largest * float(z + np.sum(d * z / (z - d)) / t)
+
+
+def _check_size(n: int, t: int) -> None:
+    if n < 2 or t < 3:
+        raise NotApplicable("parallel analysis needs at least 2 series and 3 dates")
