@@ -56,6 +56,8 @@ def build_document(results: "Results", specs: Sequence[TableSpec]) -> Document:
     if unmet:
         asked = ", ".join(dict.fromkeys(name for spec in specs for name in spec.measures))
         notes.append(f"This run has nothing for the tables asked for ({asked}); the main measures are shown.")
+    if _marked(tables) < (results.comparison["verdict"] != MATCH).sum():
+        notes.append("Not all the printed cells that differ are in these tables; comparison.csv has them.")
     title = f"{study.name}: {study.title}" if study.title else study.name
     return Document(
         title, list(_facts(results)), tables, notes, _failures(results), _verdict(results.comparison)
@@ -79,6 +81,10 @@ def _tables(results: "Results", specs: Sequence[TableSpec]) -> Iterator[Table]:
             layout = spec.model_copy(update={"measures": measures})
             if table := build_table(results.summary, results.comparison, layout, results.study.dimensions):
                 yield _with_cell_notes(table)
+
+
+def _marked(tables: Sequence[Table]) -> int:
+    return sum(entry.differs for table in tables for row in table.rows.values() for entry in row if entry)
 
 
 def _facts(results: "Results") -> Iterator[str]:
@@ -110,17 +116,23 @@ def _is_fixed(column: "pd.Series[str]") -> bool:
 
 def _with_cell_notes(table: Table) -> Table:
     """List the notes of a table's entries under it, each with the entries that it is about."""
-    places: dict[str, list[str]] = {}
+    places: dict[str, list[list[str]]] = {}
+    headings = table.headings
     for key, entries in table.rows.items():
-        row = [f"{name}={part}" for name, part in zip(table.row_names, key, strict=True)]
-        for heading, entry in zip(table.headings, entries, strict=True):
+        row = [f"{name}={part}" for name, part in zip(table.row_names, key, strict=True) if part]
+        for heading, entry in zip(headings, entries, strict=True):
             if entry and entry.note:
-                places.setdefault(entry.note, []).append(" ".join([*row, *filter(None, heading)]))
-    notes = [
-        f"{'; '.join(where) if len(where) <= 3 else counted(len(where), 'cell')}: {note}"
-        for note, where in places.items()
-    ]
+                places.setdefault(entry.note, []).append([*row, *filter(None, heading)])
+    notes = [f"{_place(where)}: {note.rstrip('.')}." for note, where in places.items()]
     return replace(table, notes=(*table.notes, *notes))
+
+
+def _place(entries: list[list[str]]) -> str:
+    """Name a few entries, and count more by what they have in common."""
+    if len(entries) <= 3:
+        return "; ".join(" ".join(parts) for parts in entries)
+    common = " ".join(part for part in entries[0] if all(part in parts for parts in entries))
+    return counted(len(entries), "cell") + (f" of {common}" if common else "")
 
 
 def _ranking_tables(ranking: pd.DataFrame) -> Iterator[Table]:

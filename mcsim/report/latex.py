@@ -24,7 +24,7 @@ _NOTE_LINES_IN_FLOAT = 16
 
 _OPENING = r"""% Written by mcsim. \input this file in a document that loads booktabs, or compile it alone.
 \expandafter\ifx\csname @nodocument\endcsname\relax \let\mcsimend\relax \else
-  \documentclass{article}\usepackage{booktabs}\def\mcsimend{\end{document}}\begin{document}\mbox{}
+  \documentclass{article}\usepackage{booktabs}\def\mcsimend{\end{document}}\begin{document}
 \fi"""
 
 

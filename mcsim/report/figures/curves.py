@@ -152,11 +152,11 @@ def _curve(axes: "Axes", axis: _Axis, points: pd.DataFrame, label: str, style: d
     joined = points["level"].map(is_number).to_numpy(bool)
     joined = joined & (joined.sum() > 1)
     if joined.any():
-        unmarked = joined.sum() > 30 or style["marker"] == "_"
         axes.fill_between(x[joined], low[joined], high[joined], color=style["color"], alpha=0.15, linewidth=0)
-        axes.plot(x[joined], y[joined], label=label, **style | ({"marker": ""} if unmarked else {}))
+        [line] = axes.plot(x[joined], y[joined], label=label, **style)
+        if joined.sum() > 30 or style["marker"] == "_":
+            line.set_marker("")
     if not joined.all():
         axes.vlines(x[~joined], low[~joined], high[~joined], color=style["color"], linewidth=0.8)
-        axes.plot(
-            x[~joined], y[~joined], label="" if joined.any() else label, **style | {"linestyle": "none"}
-        )
+        [line] = axes.plot(x[~joined], y[~joined], label="" if joined.any() else label, **style)
+        line.set_linestyle("none")

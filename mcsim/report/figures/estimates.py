@@ -118,7 +118,7 @@ class EstimateFigures:
                 axes.set_axis_off()
                 continue
             draw(axes, self._digests[cell, term, name])
-            axes.locator_params(axis="x", nbins=4)
+            axes.locator_params(axis="x", nbins=4, steps=[1, 2, 5, 10])
             parts = [name, term, self._run.grid.label(cell) if len(self._cells) > 1 else ""]
             axes.set_title(literal(", ".join(filter(None, parts)), 90 // columns, lines=3), fontsize=7)
         figure.supxlabel(x_label)
@@ -151,4 +151,5 @@ def _zip(axes: "Axes", digest: _Digest) -> None:
     axes.axhline(95, color="black", linewidth=0.6, linestyle="--")
     reach = 1.1 * float(np.quantile(np.abs(digest.errors) + digest.reaches, 0.98)) or 1.0
     axes.set(xlim=(-reach, reach), ylim=(0, 100), yticks=[0, 50, 95])
-    axes.text(0.02, 0.03, f"{digest.coverage:.1%}", transform=axes.transAxes, fontsize=7, in_layout=False)
+    box = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1}
+    axes.text(0.04, 0.06, f"{digest.coverage:.1%}", transform=axes.transAxes, fontsize=7, bbox=box)

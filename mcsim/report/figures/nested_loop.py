@@ -46,8 +46,8 @@ def nested_loop(run: RunView, measure: str) -> Illustration | None:
             axes.sharey(scales[term])
         for name, rows in group.drop_duplicates(["cell", "estimator"]).groupby("estimator", sort=False):
             index = estimators.index(name) % size
-            values = rows.set_index("cell")["value"].reindex(cells).to_numpy(float)
-            _steps(axes, values, COLOURS[index], _DASHES[index], literal(name, 24, lines=2))
+            steps = rows.set_index("cell")["value"].reindex(cells).to_numpy(float)
+            _steps(axes, steps, COLOURS[index], _DASHES[index], literal(name, 24, lines=2))
         if measure in _TARGETS:
             axes.axhline(_TARGETS[measure], color=GREY, linewidth=0.5, zorder=0)
         axes.set_ylabel(literal(measure_name(measure) + (f", {term}" if term else ""), 20, lines=2))

@@ -41,8 +41,8 @@ def pvalue_plot(run: RunView) -> Illustration | None:
         axes.plot([0, 1], [0, 1], color=GREY, linewidth=0.5)
         for index, name in enumerate(names):
             if name in curves:
-                style = line_style(index) | {"markevery": (10 + 5 * index, 40), "label": literal(name, 40)}
-                axes.plot(_ROOTS, np.sqrt(curves[name]), **style)
+                style, marked = line_style(index), (10 + 5 * index, 40)
+                axes.plot(_ROOTS, np.sqrt(curves[name]), markevery=marked, label=literal(name, 40), **style)
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_ticks(np.sqrt(_TICKS), [f"{tick:g}".replace("0.", ".") for tick in _TICKS])
         title = run.grid.label(cell) + (" (null)" if cell in nulls else "")

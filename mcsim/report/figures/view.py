@@ -1,5 +1,6 @@
 """What figures need of a run: its grid of cells, its measures, and the outcomes of a few cells."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from math import isfinite, nan
 from typing import TYPE_CHECKING, TypeVar
@@ -21,8 +22,11 @@ _MEASURE_NAMES = {
     "mean_k": "mean selected k",
     "share_correct": "hit rate",
     "rejection_rate": "rejection rate",
+    "share_over": "share with too many factors",
+    "share_under": "share with too few factors",
     "rmse": "RMSE",
 }
+_SIDE_MEASURE = re.compile(r"share_k|share_flagged|(min|max)_.*|.*_spread")
 
 
 class Grid:
@@ -36,10 +40,10 @@ class Grid:
     def __init__(self, study: Study) -> None:
         cells = [{name: show(value) or "none" for name, value in c.columns.items()} for c in study.cells]
         self.design = pd.DataFrame(cells, index=range(len(cells))).fillna("")
-        needed = needed_dimensions(self.design, [], list(self.design))
+        needed = needed_dimensions(self.design, [], list(self.design.columns))
         self.factors = sorted(needed, key=lambda name: self.design[name].ne(self.design[name].shift()).sum())
         sizes = [name for name in ("n", "t") if name in self.design and self.design[name].nunique() > 1]
-        self._naming = [name for name in self.design if name in (*needed, *sizes)]
+        self._naming = [*(name for name in self.factors if name not in sizes), *sizes]
         self._named_axes = {name for cell in study.cells for name in cell.levels}
 
     def levels(self, factor: str, cells: Iterable[int]) -> list[str]:
@@ -81,10 +85,11 @@ class RunView:
 
     @property
     def main_measures(self) -> list[str]:
-        """The main measures that the study's tables show or, if they show none, all of them."""
-        main = main_measures(self._measures["measure"].unique())
+        """The measures in the study's tables that make a curve or, if there are none, the main ones."""
+        present = list(self._measures["measure"].unique())
         tabled = dict.fromkeys(name for table in self.results.study.tables for name in table.measures)
-        return [name for name in tabled if name in main] or main
+        curves = [name for name in tabled if name in present and not _SIDE_MEASURE.fullmatch(name)]
+        return curves or main_measures(present)
 
     def measured(self, *names: str) -> pd.DataFrame:
         """The finite values of some measures; `series` is the estimator with its term."""
