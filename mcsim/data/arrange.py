@@ -11,7 +11,7 @@ import pyarrow as pa
 from ..arrays import FloatArray, IntArray
 from ..errors import InputError
 from .cells import NUMBER, TEXT, Cells, Table
-from .dataset import Dataset, counted, some
+from .dataset import Dataset, Mask, counted, some
 from .dates import DATE_PATTERN, numbers_as_dates
 from .limits import check_cells
 from .options import ReadOptions
@@ -44,9 +44,7 @@ def arrange(table: Table, options: ReadOptions) -> Arranged:
     return _from_wide(table, timeline, is_text, options)
 
 
-def _from_wide(
-    table: Table, timeline: Timeline, is_text: "np.typing.NDArray[np.bool_]", options: ReadOptions
-) -> Arranged:
+def _from_wide(table: Table, timeline: Timeline, is_text: Mask, options: ReadOptions) -> Arranged:
     dates = timeline.dates
     if not isinstance(dates, pd.PeriodIndex) and not options.transpose and _has_dates_for_names(table):
         raise InputError("its columns are named by dates, but rows should be dates. Give --transpose.")
@@ -83,7 +81,7 @@ def _from_wide(
 
 
 def _long_columns(
-    table: Table, timeline: Timeline, is_text: "np.typing.NDArray[np.bool_]", options: ReadOptions
+    table: Table, timeline: Timeline, is_text: Mask, options: ReadOptions
 ) -> tuple[int, int] | None:
     """The id and value columns of a long table, which is known by dates that repeat throughout."""
     if options.long:
@@ -108,8 +106,9 @@ def _long_columns(
     if len(values) > 1:
         values = [column for column in values if _VALUE_NAME.fullmatch(names[column])]
     if len(values) != 1:
+        listed = some([table.label(column) for column in range(len(names))], 12)
         raise InputError(
-            f"it has several rows for each date, and the columns {some([table.label(c) for c in range(len(names))], 12)}. "
+            f"it has several rows for each date, and the columns {listed}. "
             "Name the three to use with --long ID,DATE,VALUE."
         )
     return id_column, values[0]
@@ -150,7 +149,7 @@ def _check_numbers(table: Table, columns: IntArray) -> None:
     rows, positions = np.nonzero(is_fault[:, faulty])
     row, column = int(rows[0]), int(faulty[positions[0]])
     [text] = table.body[row, column : column + 1].texts()
-    where = f"{table.place(row)}, {'series' if table.row_noun == 'date column' else 'column'} {table.label(column)}"
+    where = f"{table.place(row)}, {'series' if table.is_transposed else 'column'} {table.label(column)}"
     more = f" ({counted(len(rows), 'cell')} in all cannot be read)" if len(rows) > 1 else ""
     if table.body.kinds[row, column] == TEXT:
         raise InputError(
@@ -184,7 +183,7 @@ def _transposed(table: Table, options: ReadOptions) -> Table:
             turned = labels.beside(turned)
             names = ("date", *(names or ("",) * len(table.rows)))
     return replace(
-        table, body=turned, names=names, rows=columns + 1, row_noun="date column", codes=None, notes=notes
+        table, body=turned, names=names, rows=columns + 1, row_noun="column", codes=None, notes=notes
     )
 
 

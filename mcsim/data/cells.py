@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from ..arrays import FloatArray, IntArray
-from .dataset import Selector
+from .dataset import Mask, Selector
 from .limits import check_cells
 from .numbers import PLAIN, decimal_mark, is_mark, matches, spelled_numbers, to_floats
 from .options import ReadOptions
@@ -92,9 +92,9 @@ class Cells:
             pa.concat_arrays([self.vocabulary, right.vocabulary]),
         )
 
-    def matching(self, pattern: str) -> NDArray[np.bool_]:
+    def matching(self, pattern: str) -> Mask:
         """Which cells are text that matches a regular expression."""
-        found: NDArray[np.bool_] = np.append(matches(self.vocabulary, pattern), False)[self.words]
+        found: Mask = np.append(matches(self.vocabulary, pattern), False)[self.words]
         return found & (self.kinds == TEXT)
 
     def texts(self) -> list[str]:
@@ -128,6 +128,10 @@ class Table:
     row_noun: str = "row"
     codes: FloatArray | None = None
     notes: tuple[str, ...] = ()
+
+    @property
+    def is_transposed(self) -> bool:
+        return self.row_noun == "column"
 
     def place(self, row: int) -> str:
         return f"{self.row_noun} {self.rows[row]}"

@@ -7,11 +7,10 @@ from difflib import get_close_matches
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from ..arrays import FloatArray
 from ..errors import InputError, unknown_name
-from .dataset import Dataset, counted, some
+from .dataset import Dataset, Mask, counted, some
 from .dates import period_of
 
 FEWEST_DATES = 3
@@ -114,15 +113,14 @@ def usable(dataset: Dataset) -> Dataset:
         dataset = dataset.of_series(kept).noting(*notes)
     _require(dataset.n, FEWEST_SERIES, "series", dataset)
     if (is_blank := np.isnan(dataset.values).all(axis=1)).any():
-        note = f"Dropped {counted(int(is_blank.sum()), 'date')} without any value: {some(list(dataset.dates[is_blank]))}."
+        blanks = list(dataset.dates[is_blank])
+        note = f"Dropped {counted(len(blanks), 'date')} without any value: {some(blanks)}."
         dataset = dataset.at_dates(~is_blank).noting(note)
         _require(dataset.t, FEWEST_DATES, "date", dataset)
     return dataset
 
 
-def _originals(
-    dataset: Dataset, among: NDArray[np.bool_], low: FloatArray, high: FloatArray
-) -> dict[int, int]:
+def _originals(dataset: Dataset, among: Mask, low: FloatArray, high: FloatArray) -> dict[int, int]:
     """By series, the earlier one that it repeats cell for cell. Only those of equal range are compared."""
     suspects = among & pd.DataFrame({"low": low, "high": high}).duplicated(keep=False).to_numpy()
     firsts: dict[bytes, int] = {}

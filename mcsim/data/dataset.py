@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..arrays import FloatArray, read_only
 
 Source: TypeAlias = "str | PathLike[str] | pd.DataFrame | pd.Series[Any] | Dataset | ArrayLike"
+Mask: TypeAlias = NDArray[np.bool_]
 Selector: TypeAlias = slice | NDArray[Any]
 
 FREQUENCIES = {"Y": "annual", "Q": "quarterly", "M": "monthly", "D": "daily"}

@@ -6,7 +6,7 @@ from math import log
 import numpy as np
 
 from .. import spectrum
-from ..arrays import FloatArray
+from ..arrays import FloatArray, IntArray
 from ..errors import InputError
 from .dataset import Dataset, counted
 
@@ -74,9 +74,7 @@ def _has_more_factors(x: FloatArray, k: int) -> bool:
     return len(v) > 1 and v[0] > TOLERANCE and bool(penalised.argmin() > 0)
 
 
-def _iterate(
-    x: FloatArray, cells: "np.typing.NDArray[np.intp]", k: int, tolerance: float
-) -> tuple[int, bool]:
+def _iterate(x: FloatArray, cells: IntArray, k: int, tolerance: float) -> tuple[int, bool]:
     """Refill the cells of x in place until their root mean squared change is below `tolerance`."""
     t = len(x)
     gram = spectrum.gram(x, "demean")

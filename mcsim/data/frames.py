@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from pandas.api.types import is_bool_dtype, is_complex_dtype, is_numeric_dtype
 
 from ..errors import InputError
@@ -65,7 +65,7 @@ def _name(label: object) -> str:
     return " ".join(filter(None, map(cell_text, label if isinstance(label, tuple) else [label]))).strip()
 
 
-def _texts(column: "pd.Series[Any]") -> "np.typing.NDArray[np.object_]":
+def _texts(column: "pd.Series[Any]") -> NDArray[np.object_]:
     try:
         codes, values = pd.factorize(column)
     except TypeError as error:

@@ -4,11 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from ..arrays import FloatArray
 from ..errors import InputError
-from .dataset import Dataset, counted, some
+from .dataset import Dataset, Mask, counted, some
 
 # By code: what is taken first, and how often it is then differenced.
 _CODES = {
@@ -74,7 +73,7 @@ def remove_outliers(dataset: Dataset) -> Dataset:
     )
 
 
-def _follows(dataset: Dataset) -> NDArray[np.bool_]:
+def _follows(dataset: Dataset) -> Mask:
     """Which rows directly follow the one before. No difference is taken across an absent month."""
     follows = np.arange(dataset.t) > 0
     if isinstance(dataset.dates, pd.PeriodIndex) and dataset.absent_dates:
@@ -82,5 +81,5 @@ def _follows(dataset: Dataset) -> NDArray[np.bool_]:
     return follows
 
 
-def _lagged(x: FloatArray, follows: NDArray[np.bool_]) -> FloatArray:
+def _lagged(x: FloatArray, follows: Mask) -> FloatArray:
     return np.where(follows[:, None], np.roll(x, 1, axis=0), np.nan)

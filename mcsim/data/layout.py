@@ -1,22 +1,21 @@
 """Find the tables among the rows of a text file or a sheet: titles, headers, bodies and footers."""
 
-import re
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
 from ..arrays import IntArray
 from ..errors import InputError
 from .cells import EMPTY, MARK, NUMBER, TEXT, Cells, Table
-from .dataset import counted, some
+from .dataset import Mask, counted, some
 from .dates import DATE_PATTERN
 from .options import ReadOptions
 from .text import Fields
 
 # A narrower block with fewer rows than this is a note with figures in it, not a table.
 _FEWEST_ROWS = 10
+_CODES_LABEL = r"(?i)^\W*(transform|t-?code)"
 
 
 @dataclass
@@ -67,7 +66,7 @@ class Sheet:
             kept |= np.array(names) != ""
         columns = np.flatnonzero(kept)
         below = [row for row in block.above if header is not None and row > header]
-        codes = next((row for row in below if re.match(r"(?i)transform|t-?code", self._start(row))), None)
+        codes = next((row for row in below if self.cells[row].matching(_CODES_LABEL).any()), None)
         last = number == len(self._blocks) - 1
         skipped = [*below, *block.among, *(self._used[self._used > block.rows[-1]].tolist() if last else ())]
         return Table(
@@ -98,7 +97,7 @@ class Sheet:
         width = max(shapes, key=lambda shape: shape[0] * shape[1], default=(0, 0))[1]
         return [b for b, (t, n) in zip(blocks, shapes, strict=True) if t >= _FEWEST_ROWS or n >= width]
 
-    def _data_rows(self) -> NDArray[np.bool_]:
+    def _data_rows(self) -> Mask:
         kinds = self.cells.kinds
         is_number, is_text = kinds == NUMBER, kinds == TEXT
         numbers_by_column, texts_by_column = is_number.sum(axis=0), is_text.sum(axis=0)
@@ -126,7 +125,7 @@ class Sheet:
         is_data[1:-1] |= is_data[:-2] & is_data[2:] & (numbers > 0)[1:-1] & is_whole[1:-1]
         return np.asarray(is_data, dtype=bool)
 
-    def _key_column(self, first: int, text_columns: IntArray, is_data: NDArray[np.bool_]) -> int | None:
+    def _key_column(self, first: int, text_columns: IntArray, is_data: Mask) -> int | None:
         """A column of dates, or else a first column of whole numbers."""
         for column in text_columns[:20]:
             if 2 * self.cells[:, column].matching(DATE_PATTERN).sum() >= is_data.sum():
@@ -180,12 +179,11 @@ class Sheet:
         values, rest = first.numbers[numeric], rest[:, numeric]
         if len(values) < 2 or len(rows) < 2 or len(set(values)) < len(values):
             return False
-        if (values != values.round()).any():
-            return bool(self._options.transpose and 1000 < values.min() and (np.diff(values) > 0).all())
-        return bool((np.diff(values) > 0).all() and self._options.transpose) or bool(
-            (np.nan_to_num(rest, posinf=0, neginf=0) % 1 != 0).mean() > 0.5
-            and (len(values) > 5 or np.ptp(values) == len(values) - 1)
-        )
+        are_whole, rise = (values == values.round()).all(), (np.diff(values) > 0).all()
+        if self._options.transpose and rise and (are_whole or values.min() > 1000):
+            return True
+        are_fractions_below = (np.isfinite(rest) & (rest != rest.round())).mean() > 0.5
+        return bool(are_whole and are_fractions_below and (len(values) > 5 or (np.diff(values) == 1).all()))
 
     def _check_lengths(self, rows: IntArray) -> None:
         lengths = self._lengths[rows]

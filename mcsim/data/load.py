@@ -70,7 +70,10 @@ def describe(dataset: Dataset) -> str:
     gaps = np.isnan(dataset.values)
     missing = "no missing cells"
     if gaps.any():
-        missing = f"{counted(int(gaps.sum()), 'missing cell')} ({100 * gaps.mean():.2g}%) in {gaps.any(axis=0).sum():,} series"
+        share = np.format_float_positional(100 * gaps.mean(), 2, fractional=False, trim="-")
+        missing = (
+            f"{counted(int(gaps.sum()), 'missing cell')} ({share}%) in {gaps.any(axis=0).sum():,} series"
+        )
     absent = f", with {dataset.absent_dates:,} absent in between" if dataset.absent_dates else ""
     dates = f"{dataset.frequency} dates ({dataset.span}{absent})" if dataset.is_dated else "undated rows"
     return f"The panel has T = {dataset.t:,} {dates}, N = {dataset.n:,} series and {missing}."

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
 from ..arrays import FloatArray
 from ..errors import InputError
+from .dataset import Mask
 
 MISSING_MARKS = (
     *("na", "n/a", "n.a.", "n.a", "nan", "-nan", "nat", "nd", "null", "none", "missing", "<na>", "\\n"),
@@ -32,16 +32,16 @@ _GROUPED = {
 _SAMPLE = 20_000
 
 
-def matches(texts: pa.Array, pattern: str) -> NDArray[np.bool_]:
+def matches(texts: pa.Array, pattern: str) -> Mask:
     return np.asarray(pc.match_substring_regex(texts, pattern), dtype=bool)
 
 
-def is_mark(texts: pa.Array, extra: Sequence[str] = ()) -> NDArray[np.bool_]:
+def is_mark(texts: pa.Array, extra: Sequence[str] = ()) -> Mask:
     marks = pa.array([*MISSING_MARKS, *(mark.lower() for mark in extra)], texts.type)
     return np.asarray(pc.is_in(pc.utf8_lower(texts), marks), dtype=bool)
 
 
-def to_floats(texts: pa.Array, are_numbers: NDArray[np.bool_]) -> FloatArray:
+def to_floats(texts: pa.Array, are_numbers: Mask) -> FloatArray:
     values = np.full(len(texts), np.nan)
     values[are_numbers] = texts.filter(pa.array(are_numbers)).cast(pa.float64()).to_numpy()
     return values

@@ -70,8 +70,14 @@ def _decode(content: bytes, encoding: str | None) -> tuple[str, tuple[str, ...]]
     except UnicodeError as error:
         if encoding or marked:
             raise InputError(f"it is not {chosen} text ({error}). Give its --encoding.") from error
+    # What is valid UTF-8 stays so: files edited on two systems mix the two.
     note = "The file is not UTF-8 and was read as Windows-1252; if names look wrong, give --encoding."
-    return content.decode("cp1252", errors="replace"), (note,)
+    escaped = content.decode(errors="surrogateescape").removeprefix("\ufeff")
+    return re.sub("[\udc80-\udcff]", lambda byte: _windows_character(byte[0]), escaped), (note,)
+
+
+def _windows_character(escaped: str) -> str:
+    return escaped.encode(errors="surrogateescape").decode("cp1252", errors="replace")
 
 
 def _separator(lines: pa.Array, given: str | None) -> str:

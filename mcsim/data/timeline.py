@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..arrays import IntArray
+from ..arrays import FloatArray
 from ..errors import InputError, unknown_name
 from .cells import NUMBER, TEXT, Table
+from .dataset import Mask
 from .dates import DATE_PATTERN, numbers_as_dates, read_dates, to_periods
 from .options import ReadOptions
 
@@ -20,8 +21,8 @@ _PARTS = {
     "day": r"day|dd",
 }
 _TIME_NAME = re.compile(
-    rf"(?i)(.*[_ ]|sas|data|m|q)?date([_ ].*)?|dates|date_?time|time([_ ]?(stamp|period))?|period|week|t|dt|caldt"
-    rf"|ym|yyyymm(dd)?|year_?month|datum|fecha|{'|'.join(_PARTS.values())}"
+    r"(?i)(.*[_ ]|sas|data|m|q)?date([_ ].*)?|dates|date_?time|time([_ ]?(stamp|period))?|period|week"
+    rf"|t|dt|caldt|ym|yyyymm(dd)?|year_?month|datum|fecha|{'|'.join(_PARTS.values())}"
 )
 _INDEX_NAME = re.compile(r"(?i)|unnamed: ?\d+|index|idx|id|obs|observation|row|no\.?|nr|#|_n|level_\d")
 _NARROW = 12
@@ -163,7 +164,7 @@ def _counters(table: Table, named: list[int]) -> list[int]:
     return sorted(set(found))
 
 
-def _is_even(steps: "np.typing.NDArray[np.float64]") -> IntArray:
+def _is_even(steps: FloatArray) -> Mask:
     return np.asarray((steps[0] != 0) & (np.abs(steps - steps[0]) <= 1e-9 * np.abs(steps[0])).all(axis=0))
 
 
