@@ -23,7 +23,7 @@ class Panel:
         truth: what estimators are scored against: `k` for the number of factors, any other `target` of a
             `Selection`, and the `term` of each `Estimate`.
         factors: T x K observed factors.
-        factor_names: their names; f1, f2, ... by default.
+        factor_names: their names; by default their pandas labels, or f1, f2, ...
         blocks: N labels; errors may be correlated between series with the same label.
         extras: further named arrays, such as instruments.
     """
@@ -50,7 +50,14 @@ class Panel:
             observed = np.asarray(factors, dtype=np.float64)
             self.factors = read_only(observed[:, None] if observed.ndim == 1 else observed)
             count = self.factors.shape[-1]
-            self.factor_names = tuple(factor_names) or tuple(f"f{j + 1}" for j in range(count))
+            names = tuple(factor_names) or _pandas_names(factors)
+            self.factor_names = names or tuple(f"f{j + 1}" for j in range(count))
+            if (
+                hasattr(data, "axes")
+                and hasattr(factors, "axes")
+                and not data.axes[0].equals(factors.axes[0])
+            ):
+                raise InputError("The data and the factors have different indexes; align their dates first.")
             expected = (self.t, len(self.factor_names))
             if self.factors.shape != expected:
                 raise InputError(f"Observed factors should have shape {expected}, not {observed.shape}.")
@@ -112,3 +119,8 @@ class Panel:
 
     def _gram(self, scaling: Scaling) -> FloatArray:
         return self.shared(("gram", scaling), lambda: spectrum.gram(self.data, scaling))
+
+
+def _pandas_names(factors: object) -> tuple[str, ...]:
+    name = getattr(factors, "name", None)
+    return tuple(map(str, getattr(factors, "columns", () if name is None else [name])))

@@ -1,7 +1,7 @@
 """Summarise a run one cell at a time, so that memory follows the largest cell and not the study."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from math import nan
@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from ..running.store import Store
-from ..study import Study
+from ..study import Study, Variant
 from .adjusted_power import null_cells, size_adjusted_power
 from .mcse import Measured
 from .measures import measure
@@ -71,7 +71,8 @@ def summarise(store: Store) -> Summary:
         pd.DataFrame(measures, columns=_MEASURE_COLUMNS),
         pd.DataFrame(problems, columns=_PROBLEM_COLUMNS),
     ]
-    names = _shown_names(study, frames[0], frames[1])
+    pairs = {pair for frame in frames for pair in zip(frame["source"], frame["label"], strict=True)}
+    names = shown_names(study.estimators, pairs)
     for frame in frames:
         frame["estimator"] = [names[pair] for pair in zip(frame["source"], frame["label"], strict=True)]
     times = pd.DataFrame(timings, columns=["cell", "source", "seconds"])
@@ -119,12 +120,11 @@ def _rows_without_result(
         yield _row(cell, key, FAILED if failed else NOT_APPLICABLE, "", Measured(nan), (0, counts["failure"]))
 
 
-def _shown_names(study: Study, measures: pd.DataFrame, problems: pd.DataFrame) -> dict[tuple[str, str], str]:
+def shown_names(
+    estimators: Iterable[Variant], pairs: Collection[tuple[str, str]]
+) -> dict[tuple[str, str], str]:
     """The name in tables of each (source, label); one that two estimators use gets its owner's name."""
-    variants = {variant.source: variant for variant in study.estimators}
-    pairs = {
-        pair for frame in (measures, problems) for pair in zip(frame["source"], frame["label"], strict=True)
-    }
+    variants = {variant.source: variant for variant in estimators}
     users = defaultdict(set)
     for source, label in pairs:
         users[label or variants[source].name].add(variants[source].name)

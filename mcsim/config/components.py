@@ -4,9 +4,11 @@ import inspect
 from collections.abc import Mapping
 from functools import partial
 from pathlib import PurePath
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
+from omegaconf import OmegaConf
+from omegaconf.errors import OmegaConfBaseException
 from pydantic import BaseModel
 
 from ..errors import InputError, unknown_name
@@ -133,3 +135,15 @@ class Resolver:
 
 def short_name(target: str) -> str:
     return target.replace(":", ".").rsplit(".", 1)[-1]
+
+
+def interpolated(node: dict[str, Any], key: str, design: Mapping[str, Any] | None = None) -> dict[str, Any]:
+    """Resolve `${dgp.NAME}` and the like in a design's node or, given its `design`, in an estimator's."""
+    if "${" not in str(node):
+        return node
+    group = "dgp" if design is None else "estimator"
+    try:
+        root = OmegaConf.create({"dgp": dict(design or {}), group: node})
+        return cast(dict[str, Any], OmegaConf.to_container(root[group], resolve=True))
+    except OmegaConfBaseException as error:
+        raise InputError(f"{key}: {str(error).splitlines()[0]}") from error

@@ -50,6 +50,8 @@ class Pool:
                 f"A worker process died: it was killed, ran out of memory or crashed. {RESUME_HINT} "
                 "If it happens again, use fewer --jobs; --jobs 1 shows where a crash occurs."
             ) from error
+        except RunError as error:
+            raise RunError(f"{error} {RESUME_HINT}") from error
         except MemoryError as error:
             raise RunError(f"A replication ran out of memory ({error}). {RESUME_HINT}") from error
 
@@ -66,17 +68,24 @@ def open_pool(plan: Plan, execution: Execution) -> Iterator[Pool]:
 
         with dask_backend(plan, execution.scheduler, workers) as threads:
             yield Pool(threads)
-    elif workers == 1:
-        with parallel_config(backend="sequential"):
-            yield Pool(1)
     else:
         components = [*(cell.dgp for cell in plan.study.cells), *plan.study.estimators]
-        code_version = digest([sys.path, str(Path.cwd()), sorted({c.fingerprint for c in components})])
-        with parallel_config(
+        with local_pool(workers, (component.fingerprint for component in components)) as pool:
+            yield pool
+
+
+@contextmanager
+def local_pool(workers: int, fingerprints: Iterable[str]) -> Iterator[Pool]:
+    """Local workers, started afresh whenever the fingerprints of the user's code change."""
+    if workers == 1:
+        backend = parallel_config(backend="sequential")
+    else:
+        backend = parallel_config(
             backend="loky",
             n_jobs=workers,
             inner_max_num_threads=1,
             initializer=start_worker,
-            initargs=(os.getpid(), code_version),
-        ):
-            yield Pool(workers)
+            initargs=(os.getpid(), digest([sys.path, str(Path.cwd()), sorted(set(fingerprints))])),
+        )
+    with backend:
+        yield Pool(workers)

@@ -1,0 +1,143 @@
+"""A joblib backend on Dask: a local cluster, or a scheduler that is already running."""
+
+import logging
+import pickle
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import cloudpickle
+from joblib import ParallelBackendBase, parallel_config
+
+from ..config.fingerprint import is_users_module
+from ..errors import InputError, McsimWarning, RunError
+from ..plan import Plan
+from .manifest import current_versions
+from .worker import single_threaded
+
+try:
+    from distributed import Client, KilledWorker, LocalCluster
+except ImportError as error:
+    raise InputError("--backend dask needs Dask: install mcsim with its `dask` extra.") from error
+
+CONNECT_SECONDS = 5
+_NUMERIC_PACKAGES = ("factor-mcsim", "numpy", "scipy", "numba")
+
+
+class _DaskBackend(ParallelBackendBase):  # type: ignore[misc]
+    """Used instead of joblib's own, which waits for ever on a task that is cancelled or kills its workers."""
+
+    supports_retrieve_callback = True
+
+    def __init__(self, client: Any, slots: int) -> None:
+        super().__init__(nesting_level=0)
+        self._client = client
+        self._slots = slots
+
+    def effective_n_jobs(self, n_jobs: int) -> int:
+        return max(self._slots, 2)  # with 1, joblib would do the work itself
+
+    def submit(self, func: Callable[[], Any], callback: Callable[[Any], None]) -> Any:
+        # As bytes, the task is opaque to the scheduler and carries the user's code by value.
+        try:
+            task = cloudpickle.dumps(func)
+        except Exception as error:
+            raise pickle.PicklingError from error
+        future = self._client.submit(_run_pickled, task, pure=False)
+        future.add_done_callback(callback)
+        return future
+
+    def retrieve_result_callback(self, future: Any) -> Any:
+        try:
+            return future.result()
+        except MemoryError:
+            raise
+        except KilledWorker as error:
+            raise RunError(
+                "One chunk killed several Dask workers in turn: a crash, or too little memory."
+            ) from error
+        except Exception as error:
+            what = (
+                "The Dask scheduler was lost" if future.cancelled() else "A Dask worker could not run a chunk"
+            )
+            raise RunError(f"{what} ({type(error).__name__}: {error}).") from error
+
+
+def _run_pickled(task: bytes) -> Any:
+    # Pinned for good: a thread that restored the limit would lift it for its neighbours in the worker.
+    single_threaded()
+    return pickle.loads(task)()
+
+
+@contextmanager
+def dask_backend(plan: Plan, scheduler: str | None, jobs: int) -> Iterator[int]:
+    """Make joblib use Dask, and yield the number of chunks that can run at once."""
+    with ExitStack() as stack:
+        # Dask logs a traceback for each failure that we report in one line.
+        log = logging.getLogger("distributed")
+        stack.callback(log.setLevel, log.level)
+        log.setLevel(logging.CRITICAL)
+        if scheduler:
+            client = stack.enter_context(_connect(scheduler))
+        else:
+            cluster = LocalCluster(
+                n_workers=jobs,
+                threads_per_worker=1,
+                dashboard_address=None,
+                memory_limit=0,
+                silence_logs=logging.CRITICAL,
+            )
+            client = stack.enter_context(Client(stack.enter_context(cluster), set_as_default=False))
+        _check_workers(client)
+        for module in _users_modules(plan):
+            cloudpickle.register_pickle_by_value(module)
+            stack.callback(cloudpickle.unregister_pickle_by_value, module)
+        slots = max(sum(client.nthreads().values()), jobs)
+        stack.enter_context(parallel_config(backend=_DaskBackend(client, slots), n_jobs=slots))
+        yield slots
+
+
+def _connect(scheduler: str) -> Any:
+    try:
+        return Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, RuntimeError) as error:
+        raise InputError(
+            f"--scheduler {scheduler}: no Dask scheduler answers there. Start one with `dask scheduler`, "
+            "and give the address that it prints, such as tcp://HOST:8786."
+        ) from error
+
+
+def _check_workers(client: Any) -> None:
+    try:
+        found = client.run(current_versions)
+    except ImportError as error:
+        raise InputError(
+            f"A Dask worker lacks a package ({error}); install mcsim on every worker."
+        ) from error
+    if not found:
+        warnings.warn("The Dask scheduler has no workers yet; waiting for them.", McsimWarning, stacklevel=1)
+    ours = current_versions()
+    if differing := [
+        name for name in _NUMERIC_PACKAGES if any(v[name] != ours[name] for v in found.values())
+    ]:
+        message = f"Dask workers have other versions of {', '.join(differing)}; outcomes may differ."
+        warnings.warn(message, McsimWarning, stacklevel=1)
+
+
+def _users_modules(plan: Plan) -> list[ModuleType]:
+    """The loaded modules from the user's folders, which workers without a shared disk cannot import."""
+    study = plan.study
+    components = (*(cell.dgp for cell in study.cells), *study.estimators)
+    named = {component.target.replace(":", ".").partition(".")[0] for component in components}
+    return [
+        module
+        for name, module in list(sys.modules.items())
+        if name == getattr(module, "__name__", None)
+        and (file := vars(module).get("__file__"))
+        and (name.partition(".")[0] in named or any(map(Path(file).is_relative_to, study.import_paths)))
+        and is_users_module(name)
+    ]

@@ -1,0 +1,88 @@
+"""Dask on loopback: a real scheduler, and worker processes that cannot see the user's folder."""
+
+import json
+import socket
+import subprocess
+
+import pytest
+from pandas.testing import assert_frame_equal
+
+distributed = pytest.importorskip("distributed")
+
+
+class Cluster:
+    def __init__(self, lab, workers):
+        elsewhere = lab.folder / "elsewhere"
+        elsewhere.mkdir()
+        quiet = {"cwd": elsewhere, "stderr": subprocess.DEVNULL}
+        contact = elsewhere / "scheduler.json"
+        common = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+        self.scheduler = lab.spawn(
+            "-m",
+            "distributed.cli.dask_scheduler",
+            *common,
+            "--port",
+            "0",
+            "--scheduler-file",
+            contact,
+            **quiet,
+        )
+        lab.wait_until(lambda: contact.exists() and contact.read_text().endswith("}"))
+        address = json.loads(contact.read_text())["address"]
+        self.workers = [
+            lab.spawn(
+                "-m",
+                "distributed.cli.dask_worker",
+                address,
+                *common,
+                "--nthreads",
+                "1",
+                "--no-nanny",
+                **quiet,
+            )
+            for _ in range(workers)
+        ]
+        with distributed.Client(address) as client:
+            client.wait_for_workers(workers, timeout=120)
+        self.flags = ("--backend", "dask", "--scheduler", address, "--chunk-size", "4")
+
+
+def test_killing_one_of_two_workers_loses_nothing(lab, undisturbed):
+    cluster = Cluster(lab, workers=2)
+    (lab.folder / "slow").touch()
+    process = lab.start(*cluster.flags)
+    lab.wait_for_chunks(6)
+    cluster.workers[0].kill()
+    assert process.poll() is None
+    (lab.folder / "slow").unlink()
+    errors = process.communicate(timeout=120)[1]
+    assert (process.returncode, errors) == (0, "")
+    assert_frame_equal(lab.outcomes(), undisturbed, check_exact=True)
+
+
+def test_losing_the_scheduler_stops_the_run_and_a_local_cluster_finishes_it(lab, undisturbed):
+    cluster = Cluster(lab, workers=1)
+    (lab.folder / "slow").touch()
+    process = lab.start(*cluster.flags)
+    kept = lab.wait_for_chunks(4)
+    cluster.scheduler.kill()
+    errors = process.communicate(timeout=120)[1]
+    assert process.returncode == 1
+    assert "The Dask scheduler was lost" in errors
+    assert "Traceback" not in errors
+    (lab.folder / "slow").unlink()
+    assert lab.finish("--backend", "dask", "--jobs", "1") == (0, "")
+    assert kept <= lab.chunks()
+    assert_frame_equal(lab.outcomes(), undisturbed, check_exact=True)
+
+
+def test_an_unreachable_scheduler_is_bad_input(cli, monkeypatch):
+    monkeypatch.setattr("mcsim.running.cluster.CONNECT_SECONDS", 0.3)
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))  # reserved, and not listening
+        address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
+        status, _, errors = cli(
+            "run", "dgp=bai_ng", "estimators=[bai_ng]", "--backend", "dask", "--scheduler", address
+        )
+    assert status == 2
+    assert f"--scheduler {address}: no Dask scheduler answers there" in errors
