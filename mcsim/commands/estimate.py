@@ -1,0 +1,62 @@
+"""`mcsim estimate`."""
+
+import argparse
+
+from .data_flags import add_data_flags, read_options_of
+from .flags import Commands, add_command, add_config_dir, add_no_report
+
+
+def register(commands: Commands) -> None:
+    parser = add_command(
+        commands,
+        "estimate",
+        "apply every estimator to your own panel",
+        "example\n  mcsim estimate returns.csv --factors ff.csv --use Mkt-RF,SMB --from 1990 kmax=12"
+        "\n  mcsim estimate returns.csv --blocks sectors.csv --window 20 --step 12 'estimators=[short_panel_lr]'",
+    )
+    parser.set_defaults(handler=_estimate)
+    parser.add_argument("file", metavar="FILE", help="CSV, Excel, Parquet, Stata, .npy or .mat; or `example`")
+    parser.add_argument(
+        "words",
+        nargs="*",
+        default=[],
+        metavar="KEY=VALUE",
+        help="estimators=[A,B], estimator.A.KEY=VALUE, kmax=N or seed=N",
+    )
+    add_config_dir(parser)
+    add = parser.add_argument_group("what to estimate").add_argument
+    add("--factors", metavar="FILE", help="observed factors, matched by date")
+    add("--use", default=(), metavar="A,B", help="which of them (default: all but RF)")
+    add("--blocks", metavar="FILE", help="each series' name and sector, for the short-panel tests")
+    add("--window", type=int, metavar="T", help="estimate on rolling windows of T dates")
+    add("--step", type=int, metavar="N", help="dates from one window to the next (default: the window)")
+    add("--components", type=int, metavar="K", help="factors to write and draw (default: as IC2 selects)")
+    add("--em-factors", type=int, metavar="K", help="factors that fill missing cells (default: by IC2)")
+    add_data_flags(parser)
+    parser.add_argument("--out", metavar="DIR", help="the folder (default: results/runs/estimate-NAME-HASH)")
+    parser.add_argument("--quiet", "-q", action="store_true", help="show neither progress nor tables")
+    add_no_report(parser)
+
+
+def _estimate(arguments: argparse.Namespace) -> None:
+    from ..errors import InputError
+    from ..estimation import estimate
+    from ..estimation.folder import default_folder
+    from ..estimation.settings import Settings
+    from ..report.terminal import print_document
+    from ..report.text import visible
+
+    if stray := [word for word in arguments.words if "=" not in word and not word.startswith("~")]:
+        raise InputError(f"'{stray[0]}' is not KEY=VALUE. Give one FILE; observed factors follow --factors.")
+    names = {"factors", "use", "blocks", "config_dir", "out", "report", "quiet", *Settings.model_fields} - {
+        "seed"
+    }
+    keywords = {name: getattr(arguments, name) for name in names} | dict(read_options_of(arguments))
+    results = estimate(arguments.file, *arguments.words, **keywords)
+    folder = arguments.out or default_folder(results)
+    if not arguments.quiet:
+        print_document(results.document())
+    if not arguments.out:
+        results.save(folder, report=arguments.report)
+    if not arguments.quiet:
+        print(f"Files are in {visible(str(folder))}")
