@@ -8,11 +8,13 @@ from .table import DIFFERS_MARK, Entry, Table
 from .text import visible
 
 _MARKUP = re.compile(r"[\\`*\[\]|~$#]|(?<![^\W_])_|_(?![^\W_])|^[-+=](?![\d.])|(?<=\w):(?=//)|(?<=www)\.")
+_LIST_NUMBER = re.compile(r"^(\d+)(?=[.)]( |$))")
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
 
 
 def escape(text: str) -> str:
-    return _MARKUP.sub(r"\\\g<0>", visible(text)).translate(_ENTITIES)
+    escaped = _MARKUP.sub(r"\\\g<0>", visible(text).strip())
+    return _LIST_NUMBER.sub(r"\1\\", escaped).translate(_ENTITIES)
 
 
 def as_markdown(document: Document) -> str:
