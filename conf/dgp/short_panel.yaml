@@ -1,0 +1,4 @@
+_target_: mcsim.dgp.short_panel.ShortPanel
+n: 500
+t: 12
+kappa: null

@@ -1,0 +1,2 @@
+_target_: mcsim.estimators.short_panel.lr.ShortPanelLR
+k: 2

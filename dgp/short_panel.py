@@ -1,0 +1,213 @@
+"""The design of Fortin, Gagliardini and Scaillet, "Latent Factor Analysis in Short Panels", section 7."""
+
+from dataclasses import dataclass
+from math import inf, sqrt
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
+
+from mcsim.arrays import FloatArray, IntArray, kernel
+from mcsim.options import Options
+from mcsim.panel import Panel
+from mcsim.streams import Streams
+
+ARCH_RANGE = (0.2, 0.5)
+COMMON_ARCH_CONSTANT, COMMON_ARCH_SLOPE, COMMON_BURN_IN = 0.6, 0.5, 50
+NAMED_KAPPAS = {"absent": None, "inf": None, "local": 0.5, "global": 0.0}
+
+
+def _read_kappa(value: object) -> object:
+    if isinstance(value, str):
+        if value not in NAMED_KAPPAS:
+            raise ValueError("it should be a number, or absent, local or global")
+        return NAMED_KAPPAS[value]
+    return None if value == inf else value
+
+
+@dataclass(frozen=True)
+class FactorPath:
+    """What stays fixed over the replications of one draw.
+
+    Attributes:
+        common: T x N, the systematic part F beta'.
+        volatility: T x 1, the square root of the common ARCH process.
+        variances, arch: each asset's sigma_i and alpha_i.
+        blocks: each asset's block, if there are blocks.
+        truth, extras: passed on to every panel.
+    """
+
+    common: FloatArray
+    volatility: FloatArray
+    variances: FloatArray
+    arch: FloatArray
+    blocks: IntArray | None
+    truth: dict[str, float]
+    extras: dict[str, FloatArray]
+
+
+class ShortPanel(Options):
+    """Fortin, Gagliardini and Scaillet's short panel: ARCH errors, and a last factor of any strength.
+
+        y_it = sqrt(h_t) (u_t' Gamma^(1/2) beta_i + sqrt(h_it) z_it),   Gamma = T diag(3, 2, n^-kappa),
+        h_t = 0.6 + 0.5 h_(t-1) z_(t-1)^2,   h_it = sigma_i (1 - alpha_i) + alpha_i h_i(t-1) z_i(t-1)^2,
+
+    with U'U = I, beta_i standard normal, sigma_i ~ U[1, 4] and alpha_i ~ U[0.2, 0.5]. The assets' parameters
+    are drawn once for each n, and U and h_t once for each draw and T.
+
+    Panels carry the extras `true_factors` (T x k), `true_variances` (T), `lag_variances` (T - 1, the
+    parameters of the paper's Lemma 9) and, with observed factors, their `portfolio_weights` (N x observed).
+
+    Attributes:
+        n: assets.
+        t: dates.
+        kappa: the last factor's strength is n^-kappa. Also "absent" (None), "local" (0.5) or "global" (0).
+        strengths: the signal-to-noise ratios of the strong factors.
+        gamma_scale: what multiplies the strengths in Gamma: T, as in the paper's text, or T^2.
+        normalize_loadings: give the loadings mean 0 and covariance I in the sample (Assumption 4).
+        errors: individual ARCH processes, or Gaussian ones (alpha_i = 0).
+        spherical: leave out the common ARCH process (h_t = 1).
+        max_variance: the upper end of sigma_i's range; 1 makes the assets homoskedastic.
+        burn_in: dates for which each individual ARCH process runs, from h = sigma_i, before the panel starts.
+        block_size: consecutive assets form blocks of this size.
+        block_correlation: the correlation of errors within a block.
+        observed: the number of observed factors, which are returns of portfolios of the assets.
+        observed_rank: the number of strong factors that they span; by default as many as they can.
+    """
+
+    n: Annotated[int, Field(ge=2)] = 500
+    t: PositiveInt = 12
+    kappa: Annotated[NonNegativeFloat | None, BeforeValidator(_read_kappa)] = None
+    strengths: tuple[PositiveFloat, ...] = (3.0, 2.0)
+    gamma_scale: Literal["t", "t_squared"] = "t"
+    normalize_loadings: bool = True
+    errors: Literal["arch", "gaussian"] = "arch"
+    spherical: bool = False
+    max_variance: Annotated[float, Field(ge=1)] = 4.0
+    burn_in: Annotated[int, Field(ge=0, le=10_000)] = 20
+    block_size: PositiveInt = 1
+    block_correlation: Annotated[float, Field(ge=0, lt=1)] = 0.0
+    observed: Annotated[int, Field(ge=0, le=100)] = 0
+    observed_rank: Annotated[int, Field(ge=0)] | None = None
+
+    @model_validator(mode="after")
+    def _check_combination(self) -> Self:
+        strong = len(self.strengths)
+        if self.t <= strong or self.n <= strong + 2:
+            raise ValueError(f"{strong} strong factors need t > {strong} and n > {strong + 2}.")
+        if self.block_size > self.n:
+            raise ValueError(f"block_size={self.block_size} exceeds n={self.n}.")
+        if self.block_correlation and self.block_size == 1:
+            raise ValueError("block_correlation needs a block_size of 2 or more.")
+        if (self.observed_rank or 0) > min(strong, self.observed):
+            raise ValueError(
+                f"observed_rank={self.observed_rank} exceeds observed={self.observed} "
+                f"or the {strong} strong factors."
+            )
+        return self
+
+    def draw(self, rng: np.random.Generator, streams: Streams | None = None) -> FactorPath:
+        """Draw the assets and a factor path: from `streams`, which cells share, or else from `rng`."""
+        assets = streams.per_study("short_panel.assets", n=self.n) if streams else rng
+        path = streams.per_draw("short_panel.path", t=self.t) if streams else rng
+        columns = len(self.strengths) + 1
+
+        variances = assets.uniform(1, self.max_variance, self.n)
+        arch = assets.uniform(*ARCH_RANGE, self.n) * (self.errors == "arch")
+        loadings = assets.standard_normal((columns, self.n)).T
+        if self.normalize_loadings:
+            loadings = sqrt(self.n) * _orthonormal(loadings - loadings.mean(axis=0))
+
+        common_variances = _common_arch(path, self.t)
+        volatility = np.ones((self.t, 1)) if self.spherical else np.sqrt(common_variances)[:, None]
+        strengths = [*self.strengths] if self.kappa is None else [*self.strengths, self.n**-self.kappa]
+        k = len(strengths)
+        gamma = np.array(strengths) * (self.t if self.gamma_scale == "t" else self.t**2)
+        factors = volatility * _orthonormal(path.standard_normal((self.t, columns)))[:, :k] * np.sqrt(gamma)
+
+        truth: dict[str, float] = {"k": k}
+        extras = {
+            "true_factors": factors,
+            "true_variances": volatility[:, 0] ** 2 * variances.mean(),
+            "lag_variances": self._lag_variances(variances, arch),
+        }
+        if self.observed:
+            rank = min(self.observed, columns - 1) if self.observed_rank is None else self.observed_rank
+            truth["rank"] = rank
+            extras["portfolio_weights"] = _portfolio_weights(assets, loadings, self.observed, rank)
+        blocks = np.arange(self.n) // self.block_size if self.block_size > 1 else None
+        return FactorPath(factors @ loadings[:, :k].T, volatility, variances, arch, blocks, truth, extras)
+
+    def __call__(self, rng: np.random.Generator, path: FactorPath | None = None) -> Panel:
+        path = path or self.draw(rng)
+        burn_in = self.burn_in if self.errors == "arch" else 0
+        if self.block_correlation:
+            y = arch_errors(rng, self.t, np.ones(self.n), path.arch, burn_in)
+            own, shared = self._mixing_weights()
+            y = (own * y + shared * self._block_totals(y)) * np.sqrt(path.variances)
+        else:
+            y = arch_errors(rng, self.t, path.variances, path.arch, burn_in)
+        y *= path.volatility
+        y += path.common
+        observed = y @ path.extras["portfolio_weights"] / self.n if self.observed else None
+        return Panel(y, truth=path.truth, factors=observed, blocks=path.blocks, extras=path.extras)
+
+    def _block_totals(self, values: FloatArray) -> FloatArray:
+        """For each asset (last axis), the sum over its block."""
+        totals = np.add.reduceat(values, np.arange(0, self.n, self.block_size), axis=-1)
+        return np.repeat(totals, self.block_size, axis=-1)[..., : self.n]
+
+    def _mixing_weights(self) -> tuple[float, FloatArray]:
+        """a and b such that a I + b 11' is the square root of a block's correlation matrix."""
+        sizes = self._block_totals(np.ones(self.n))
+        own = sqrt(1 - self.block_correlation)
+        return own, (np.sqrt(1 + (sizes - 1) * self.block_correlation) - own) / sizes
+
+    def _lag_variances(self, variances: FloatArray, arch: FloatArray) -> FloatArray:
+        """psi(h) + q + kappa for h = 1..T-1: the variance of n^(-1/2) sum_i w_it w_i(t+h), standardised."""
+        sigma = variances / variances.mean()
+        totals = self._block_totals(sigma)
+        q_plus_kappa = np.mean(sigma**2 + self.block_correlation**2 * sigma * (totals - sigma))
+        own, shared = self._mixing_weights()
+        exposure = sigma * own * (own + 2 * shared) + shared**2 * totals
+        powers = np.vander(arch, self.t, increasing=True)[:, 1:]
+        psi = (2 * exposure**2 / (1 - 3 * arch**2)) @ powers / self.n
+        return np.asarray(psi + q_plus_kappa)
+
+
+def _orthonormal(a: FloatArray) -> FloatArray:
+    """A (A'A)^(-1/2)."""
+    left, _, right = np.linalg.svd(a, full_matrices=False)
+    return np.asarray(left @ right, dtype=np.float64)
+
+
+def _common_arch(rng: np.random.Generator, t: int) -> FloatArray:
+    h = [COMMON_ARCH_CONSTANT / (1 - COMMON_ARCH_SLOPE)]
+    for z in rng.standard_normal(COMMON_BURN_IN + t).tolist():
+        h.append(COMMON_ARCH_CONSTANT + COMMON_ARCH_SLOPE * h[-1] * z * z)
+    return np.array(h[-t:])
+
+
+def _portfolio_weights(rng: np.random.Generator, loadings: FloatArray, count: int, rank: int) -> FloatArray:
+    """N x count weights: one of the first `rank` loadings each, in turn, plus noise orthogonal to all."""
+    noise = rng.standard_normal((len(loadings), count))
+    noise -= loadings @ np.linalg.lstsq(loadings, noise)[0]
+    return noise + loadings[:, np.arange(count) % rank] if rank else noise
+
+
+@kernel()
+def arch_errors(
+    rng: np.random.Generator, t: int, variances: FloatArray, arch: FloatArray, burn_in: int
+) -> FloatArray:
+    """T x N independent ARCH(1) processes, driven by `rng.standard_normal((burn_in + t, n))`."""
+    n = len(variances)
+    errors = np.empty((t, n))
+    h = variances.copy()
+    for date in range(-burn_in, t):
+        row = errors[max(date, 0)]
+        for i in range(n):
+            z = rng.standard_normal()
+            if date >= 0:
+                row[i] = np.sqrt(h[i]) * z
+            h[i] = variances[i] * (1 - arch[i]) + arch[i] * h[i] * z * z
+    return errors

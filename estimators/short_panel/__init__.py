@@ -1,0 +1,1 @@
+"""Factor analysis in short panels."""

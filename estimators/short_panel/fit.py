@@ -1,0 +1,207 @@
+"""Maximum likelihood factor analysis of a short panel: the dates are the variables, the assets the sample."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from mcsim.arrays import FloatArray, read_only
+from mcsim.errors import InputError, NotApplicable
+from mcsim.panel import Panel
+
+from ._linalg import solve_definite
+from ._newton import LOWER_BOUND, minimise
+from .admissible import degrees_of_freedom, largest_k
+
+MAX_ITERATIONS = 200
+STARTS = 10
+
+
+@dataclass(frozen=True)
+class CovarianceFit:
+    """The k-factor model F F' + V closest to a T x T covariance matrix S, with V diagonal.
+
+    Attributes:
+        k: the number of factors.
+        total_variances: the diagonal of S.
+        uniquenesses: V_tt / S_tt, at least 1e-4.
+        eigenvalues: those of V^(-1/2) S V^(-1/2), largest first; the paper's 1 + gamma_j.
+        eigenvectors: T x T, in columns.
+        discrepancy: the minimum of the likelihood criterion, LR(k) / n.
+        iterations: Newton steps taken.
+        converged: whether the gradient vanished, apart from variances on their bound.
+    """
+
+    k: int
+    total_variances: FloatArray
+    uniquenesses: FloatArray
+    eigenvalues: FloatArray
+    eigenvectors: FloatArray
+    discrepancy: float
+    iterations: int
+    converged: bool
+
+    @property
+    def t(self) -> int:
+        return len(self.eigenvalues)
+
+    @property
+    def df(self) -> int:
+        return degrees_of_freedom(self.t, self.k)
+
+    @property
+    def variances(self) -> FloatArray:
+        """The idiosyncratic variance at each date, the diagonal of V."""
+        return self.uniquenesses * self.total_variances
+
+    @property
+    def factors(self) -> FloatArray:
+        """T x k, with F' V^-1 F diagonal. Signs are such that each column has a positive sum."""
+        gamma = np.maximum(self.eigenvalues[: self.k] - 1, 0)
+        factors = np.sqrt(self.variances)[:, None] * self.eigenvectors[:, : self.k] * np.sqrt(gamma)
+        return np.where(factors.sum(axis=0) < 0, -factors, factors)
+
+    @property
+    def systematic_variances(self) -> FloatArray:
+        """f_t' f_t, which `variances` complement to `total_variances`."""
+        return np.asarray(np.square(self.factors).sum(axis=1))
+
+    @property
+    def r2_by_factor(self) -> FloatArray:
+        """Each factor's share of the cross-sectional variance, summed over dates (section 8.2)."""
+        return np.asarray(np.square(self.factors).sum(axis=0) / self.total_variances.sum())
+
+    @property
+    def r2(self) -> float:
+        return float(self.r2_by_factor.sum())
+
+    @property
+    def heywood(self) -> NDArray[np.bool_]:
+        """The dates whose idiosyncratic variance is on its lower bound."""
+        return self.uniquenesses <= _ON_BOUND
+
+    @cached_property
+    def flags(self) -> tuple[str, ...]:
+        return ("heywood",) * bool(self.heywood.any()) + ("not_converged",) * (not self.converged)
+
+    @cached_property
+    def projector(self) -> FloatArray:
+        """P, the T x T projection off the factors, for data standardised by V^(-1/2)."""
+        trailing = self.eigenvectors[:, self.k :]
+        return read_only(trailing @ trailing.T)
+
+
+_ON_BOUND = np.exp(LOWER_BOUND + 1e-9)
+
+
+@dataclass(frozen=True)
+class FactorFit(CovarianceFit):
+    """A `CovarianceFit` to a panel, whose T x N data less each date's mean are `centred`."""
+
+    centred: FloatArray
+
+    @property
+    def n(self) -> int:
+        return int(self.centred.shape[1])
+
+    @property
+    def statistic(self) -> float:
+        """LR(k). At an interior optimum it is -n times the sum of the trailing eigenvalues' logarithms."""
+        return self.n * self.discrepancy
+
+    @property
+    def residual_maker(self) -> FloatArray:
+        """P V^(-1/2)."""
+        return np.asarray(self.projector / np.sqrt(self.variances))
+
+    @property
+    def residuals(self) -> FloatArray:
+        """T x N standardised residuals, P V^(-1/2) (y_i - mean)."""
+        return self.residual_maker @ self.centred
+
+    @property
+    def loadings(self) -> FloatArray:
+        """N x k, by generalised least squares. With T fixed they are noisy however large N is."""
+        weighted = self.factors / self.variances[:, None]
+        return np.asarray(self.centred.T @ weighted @ np.linalg.pinv(self.factors.T @ weighted))
+
+
+class Moments(NamedTuple):
+    """A covariance matrix as the fit needs it; `unexplained` is 1 - R^2 of each date on the others."""
+
+    variances: FloatArray
+    correlation: FloatArray
+    unexplained: FloatArray
+
+
+def fit_covariance(covariance: ArrayLike, k: int, *, starts: int = STARTS) -> CovarianceFit:
+    """Fit k factors to a T x T covariance or correlation matrix; see `fit_factors`."""
+    matrix = np.array(covariance, dtype=np.float64, order="C")
+    if matrix.ndim != 2 or len(matrix) != len(matrix.T) or not np.allclose(matrix, matrix.T):
+        raise InputError("A covariance matrix should be square and symmetric, with no missing values.")
+    return _fit(_moments(matrix), k, starts)
+
+
+def fit_factors(panel: Panel | ArrayLike, k: int, *, starts: int = STARTS) -> FactorFit:
+    """Fit y_i = mu + F beta_i + e_i, with k factors, to a T x N panel by Gaussian pseudo-likelihood.
+
+    The likelihood can have several maxima, above all when k is wrong. With `starts` above 1, the best is kept
+    of the usual start and of further ones, which are random but the same in every call.
+    """
+    panel = Panel.of(panel)
+
+    def compute() -> FactorFit:
+        centred, covariance = centred_covariance(panel)
+        moments = panel.shared("short_panel.moments", lambda: _moments(covariance))
+        return FactorFit(**vars(_fit(moments, k, starts)), centred=centred)
+
+    return panel.shared(("short_panel.fit", k, starts), compute)
+
+
+def centred_covariance(panel: Panel) -> tuple[FloatArray, FloatArray]:
+    """The data less each date's mean, and their T x T covariance matrix across assets."""
+
+    def compute() -> tuple[FloatArray, FloatArray]:
+        with np.errstate(invalid="ignore", over="ignore"):
+            centred = np.subtract(panel.data, panel.data.sum(axis=1, keepdims=True) / panel.n, order="C")
+            covariance = centred @ centred.T / panel.n
+        if not np.isfinite(covariance.trace()):
+            raise NotApplicable("the panel has missing or infinite values; keep the complete series")
+        return read_only(centred), read_only(covariance)
+
+    return panel.shared("short_panel.covariance", compute)
+
+
+def _moments(covariance: FloatArray) -> Moments:
+    variances = covariance.diagonal()
+    if variances.min() > 0:
+        scale = np.sqrt(variances)
+        correlation = covariance / scale / scale[:, None]
+        inverse = np.eye(len(scale))
+        if solve_definite(correlation, inverse, 1e-10):
+            return Moments(variances, correlation, 1 / inverse.diagonal())
+    raise NotApplicable(
+        "the dates' covariance matrix is singular: a date is constant or a combination of others, "
+        "as when each series has been demeaned or there are no more series than dates"
+    )
+
+
+def _fit(moments: Moments, k: int, starts: int) -> CovarianceFit:
+    t = len(moments.variances)
+    if not 0 <= k <= largest_k(t, testable=False):
+        raise NotApplicable(f"{t} dates identify 0 to {largest_k(t, testable=False)} factors, not {k}")
+    if starts < 1:
+        raise InputError(f"starts={starts} should be at least 1.")
+    start = (1 - k / (2 * t)) * moments.unexplained if k else np.ones(t)
+    best = minimise(moments.correlation, k, start, MAX_ITERATIONS)
+    if k and starts > 1:
+        # Rival maxima mostly differ in which variances are near zero, so some of each start's are small.
+        for shares in np.random.default_rng(0).random((starts - 1, t)) ** 3:
+            other = minimise(moments.correlation, k, shares * moments.unexplained, MAX_ITERATIONS)
+            if other[1] < best[1] - 1e-10:
+                best = other
+    x, discrepancy, values, vectors, iterations, converged = best
+    arrays = read_only(np.exp(x)), read_only(values), read_only(vectors.T)
+    return CovarianceFit(k, moments.variances, *arrays, max(discrepancy, 0.0), iterations, converged)

@@ -1,0 +1,211 @@
+"""The likelihood ratio test of Fortin, Gagliardini and Scaillet, "Latent Factor Analysis in Short Panels"."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from pydantic import Field, NonNegativeInt, PositiveInt, model_validator
+
+from mcsim.arrays import FloatArray, read_only
+from mcsim.errors import NotApplicable
+from mcsim.options import Options
+from mcsim.outcomes import HypothesisTest, Outcome, Selection, Statistic
+from mcsim.panel import Panel
+
+from . import shortcuts
+from .admissible import largest_k
+from .chi_square import upper_tail
+from .fit import STARTS, FactorFit, centred_covariance, fit_factors
+from .weights import nonparametric_weights, parametric_limit, spherical_weights
+
+Variant = Literal["parametric", "nonparametric", "satorra_bentler", "classical", "spherical"]
+Level = Annotated[float, Field(gt=0, lt=1)]
+LABELS = {
+    "parametric": "LR",
+    "nonparametric": "LR-NP",
+    "satorra_bentler": "LR-SB",
+    "classical": "LR-chi2",
+    "spherical": "LRc",
+}
+
+
+@dataclass(frozen=True)
+class LRTest:
+    """A test of k factors against more. The statistic's limit is sum_j weights[j] chi2(1).
+
+    `flags` has "heywood" or "not_converged" where the fit does.
+    """
+
+    k: int
+    statistic: float
+    weights: FloatArray
+    flags: tuple[str, ...] = ()
+
+    @property
+    def df(self) -> int:
+        return len(self.weights)
+
+    @property
+    def pvalue(self) -> float:
+        return upper_tail(self.statistic, self.weights)
+
+
+class ShortPanelLR(Options):
+    """Fortin, Gagliardini and Scaillet's likelihood ratio test and selection of k, for few dates and large N.
+
+    With 1 + gamma_j the eigenvalues of S V^-1 in a factor analysis of the T x T covariance matrix S,
+
+        LR(k) = -n sum_(j > k) log(1 + gamma_j)  =>  sum_j mu_j chi2(1)
+
+    under k factors. The selected number is the first k that is not rejected, or kmax + 1.
+
+    Attributes:
+        variant: where the weights mu_j come from. "parametric": Lemma 9 (label LR). "nonparametric":
+            Proposition 1 (LR-NP). "satorra_bentler": all equal to their mean (LR-SB). "classical": all 1
+            (LR-chi2). "spherical": section 5.3's test, with V a multiple of I (LRc).
+        k: the number of factors to test in a simulation, or None for no test.
+        level: the level of that test, and of those that `details` reports.
+        select: whether a simulation selects k too; "under_null" does only where the true number is `k`.
+        selection_level: the level of the sequential tests; by default 10/n, or 5% if that is less.
+        kmax: the largest k tested in the sequence, if T allows it; by default the largest that it does.
+        use_blocks: allow for correlated errors within the panel's blocks, if it has any.
+        pvalues: False reports only the test's decision, which is several times as fast.
+        starts: starting points of each fit; see `fit_factors`.
+        max_t: longer panels are refused. The theory holds T fixed, and the cost grows as T^6.
+    """
+
+    variant: Variant = "parametric"
+    k: NonNegativeInt | None = None
+    level: Level = 0.05
+    select: bool | Literal["under_null"] = True
+    selection_level: Level | None = None
+    kmax: NonNegativeInt | None = None
+    use_blocks: bool = True
+    pvalues: bool = True
+    starts: Annotated[int, Field(ge=1, le=1000)] = STARTS
+    max_t: PositiveInt = 60
+
+    missing: ClassVar[str] = "complete"
+
+    @model_validator(mode="after")
+    def _check_task(self) -> Self:
+        if self.k is None and self.select is not True:
+            raise ValueError(f"select={self.select} needs a k to test.")
+        return self
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return (LABELS[self.variant],)
+
+    def check(self, n: int, t: int) -> None:
+        self._check(n, t, self.k or 0)
+
+    def __call__(self, panel: Panel | ArrayLike) -> list[Outcome]:
+        panel = Panel.of(panel)
+        outcomes: list[Outcome] = []
+        if self.k is not None:
+            outcomes.append(self._outcome(panel, self.k, self.level, exact=self.pvalues))
+        if self.select is True or (self.select and panel.truth.get("k") == self.k):
+            outcomes.append(self._selection(panel))
+        return outcomes
+
+    def test(self, panel: Panel | ArrayLike, k: int) -> LRTest:
+        """Test k factors against more, in a T x N panel."""
+        panel = Panel.of(panel)
+        self._check(panel.n, panel.t, k)
+        key = ("short_panel.test", k, self.variant, self.use_blocks, self.starts)
+        return panel.shared(key, lambda: self._test(panel, k))
+
+    def select_k(self, panel: Panel | ArrayLike) -> int:
+        """The number of factors that sequential testing selects."""
+        return self._selection(Panel.of(panel)).k
+
+    def fit(self, panel: Panel | ArrayLike, k: int | None = None) -> FactorFit:
+        """The factor analysis with k factors; by default the selected number, or as many as T identifies."""
+        panel = Panel.of(panel)
+        self._check(panel.n, panel.t, 0)
+        if k is None:
+            k = min(self.select_k(panel), largest_k(panel.t, testable=False))
+        return fit_factors(panel, k, starts=self.starts)
+
+    def details(self, panel: Panel | ArrayLike) -> list[Outcome]:
+        """The test of every k, the selected k, and the split of variance under it (section 8.2)."""
+        panel = Panel.of(panel)
+        tests = [self._outcome(panel, k, self.level, exact=True) for k in self._sequence(panel)]
+        split = [] if self.variant == "spherical" else list(self._variance_split(self.fit(panel)))
+        return [*tests, self._selection(panel), *split]
+
+    def _check(self, n: int, t: int, k: int) -> None:
+        if t > self.max_t:
+            raise NotApplicable(f"the test is for short panels, of at most max_t={self.max_t} dates, not {t}")
+        if t < 2 or n < 2 * t:
+            raise NotApplicable("the test needs at least two dates, and twice as many series as dates")
+        if not 0 <= k <= largest_k(t):
+            raise NotApplicable(f"{t} dates allow tests of 0 to {largest_k(t)} factors, not k={k}")
+
+    def _blocks(self, panel: Panel) -> NDArray[Any] | None:
+        return panel.blocks if self.use_blocks else None
+
+    def _test(self, panel: Panel, k: int) -> LRTest:
+        blocks = self._blocks(panel)
+        if self.variant == "spherical":
+            return _spherical_test(panel, k, blocks)
+        fit = fit_factors(panel, k, starts=self.starts)
+        if self.variant == "parametric":
+            weights = parametric_limit(fit, blocks).weights
+        elif self.variant == "nonparametric":
+            weights = nonparametric_weights(fit, blocks)
+        elif self.variant == "satorra_bentler":
+            weights = np.full(fit.df, parametric_limit(fit, blocks).sum / fit.df)
+        else:
+            weights = np.ones(fit.df)
+        return LRTest(k, fit.statistic, read_only(weights), fit.flags)
+
+    def _outcome(self, panel: Panel, k: int, level: float, *, exact: bool) -> HypothesisTest:
+        common: dict[str, Any] = {"level": level, "label": LABELS[self.variant], "term": str(k)}
+        if exact or self.variant != "parametric":
+            test = self.test(panel, k)
+            return HypothesisTest(test.statistic, test.pvalue, flags=test.flags, **common)
+        self._check(panel.n, panel.t, k)
+        fit = fit_factors(panel, k, starts=self.starts)
+        rejected = shortcuts.rejects(fit, level, self._blocks(panel))
+        return HypothesisTest(fit.statistic, rejected=rejected, flags=fit.flags, **common)
+
+    def _sequence(self, panel: Panel) -> range:
+        self._check(panel.n, panel.t, 0)
+        return range(min(largest_k(panel.t), panel.t if self.kmax is None else self.kmax) + 1)
+
+    def _selection(self, panel: Panel) -> Selection:
+        """Its flags are those of the last fit tested, and "all_rejected" where no k was accepted."""
+        level = self.selection_level or min(10 / panel.n, 0.05)
+        for k in self._sequence(panel):
+            test = self._outcome(panel, k, level, exact=False)
+            if not (test.rejected if test.pvalue is None else test.pvalue < level):
+                return Selection(k, label=test.label, flags=test.flags)
+        return Selection(k + 1, label=test.label, flags=(*test.flags, "all_rejected"))
+
+    def _variance_split(self, fit: FactorFit) -> Iterator[Statistic]:
+        label = LABELS[self.variant]
+        for name, value in (
+            ("total_variance", fit.total_variances.mean()),
+            ("systematic_variance", fit.systematic_variances.mean()),
+            ("idiosyncratic_variance", fit.variances.mean()),
+            ("systematic_share", fit.r2),
+        ):
+            yield Statistic(float(value), name=name, label=label, flags=fit.flags)
+        for j, share in enumerate(fit.r2_by_factor, start=1):
+            yield Statistic(float(share), name="r2", term=f"F{j}", label=label, flags=fit.flags)
+
+
+def _spherical_test(panel: Panel, k: int, blocks: NDArray[Any] | None) -> LRTest:
+    """LRc(k) = -n sum_(j > k) log(delta_j / their mean), over the trailing eigenvalues of S."""
+    centred, covariance = centred_covariance(panel)
+    values, vectors = panel.shared("short_panel.principal", lambda: np.linalg.eigh(covariance))
+    if values[0] <= 1e-14 * values[-1]:
+        raise NotApplicable("the dates' covariance matrix is singular, as when each series has been demeaned")
+    trailing = values[: panel.t - k]
+    residuals = vectors[:, : panel.t - k].T @ centred / np.sqrt(trailing.mean())
+    statistic = -panel.n * float(np.log(trailing / trailing.mean()).sum())
+    return LRTest(k, statistic, read_only(spherical_weights(residuals, blocks)))
