@@ -132,7 +132,7 @@ class StabilityTuned(Options):
 
     def tune(self, losses: FloatArray, penalties: Sequence[float], label: str) -> Stability:
         """Select k from each sub-panel's losses at k = 0..kmax (in rows) and its penalty per factor."""
-        c = self.c_step * np.arange(1, int(self.c_max / self.c_step + 1e-9) + 1)
+        c = self.c_step * np.arange(1, int(self.c_max / self.c_step + 1e-9) + 1, dtype=np.float64)
         charges = np.outer(c, np.arange(self.kmax + 1))
         choices = np.array(
             [(loss + p * charges).argmin(axis=1) for loss, p in zip(losses, penalties, strict=True)]
@@ -167,7 +167,7 @@ def plot_stability(results: Sequence[Stability]) -> "Figure":
         lower.step(c, result.variance, where="mid", color=BLUE)
         first, last = result.interval[0] - c[0] / 2, result.interval[1] + c[0] / 2
         # Once every sub-panel chooses 0, nothing more happens.
-        end = min(c[-1], 1.25 * c[min(np.count_nonzero(high) + 1, len(c) - 1)])
+        end = min(c[-1], 1.25 * c[min(int(np.count_nonzero(high)) + 1, len(c) - 1)])
         for part in (upper, lower):
             part.axvspan(first, last, color=VERMILION, alpha=0.2, lw=0, zorder=0, label="selected interval")
             part.set_xlim(0, end)

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import PositiveFloat
+from pydantic import PositiveFloat, PositiveInt
 
 from mcsim import spectrum
 from mcsim.outcomes import Outcome, Selection
@@ -35,6 +35,7 @@ class AlessiBarigozziCapasso(StabilityTuned):
     series_share: Share = 0.775
     date_share: Share = 1.0
     c_max: PositiveFloat = 5.0
+    min_points: PositiveInt = 6  # a width of 0.05; narrower runs arise by chance above the truth
 
     def check(self, n: int, t: int) -> None:
         super().check(n, t)

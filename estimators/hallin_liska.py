@@ -104,7 +104,7 @@ def dynamic_eigenvalues(x: FloatArray, window: int) -> FloatArray:
     t, n = x.shape
     if n > t:
         # Rotating the series changes no eigenvalue, and leaves only T of them that are not zero.
-        x = np.linalg.qr(x.T, mode="r").T
+        x = np.asarray(np.linalg.qr(x.T, mode="r")).T
     lags, order = np.arange(window), min(n, t)
     # The density is H + H*, where H sums over u >= 0 and takes half of lag 0.
     weights = np.where(lags == 0, 0.5, 1 - lags / window) / t

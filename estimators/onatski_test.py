@@ -1,6 +1,6 @@
 """The test for the number of factors of Onatski (2009)."""
 
-from typing import Annotated, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -88,7 +88,8 @@ class OnatskiTest(Options):
         panel = Panel.of(panel)
         self.check(panel.n, panel.t)
         z = self._complex_panel(panel)
-        values = spectrum.eigenvalues(z @ z.conj().T if len(z) <= panel.n else z.conj().T @ z)
+        hermitian: NDArray[Any] = z @ z.conj().T if len(z) <= panel.n else z.conj().T @ z
+        values = spectrum.eigenvalues(hermitian)
         require_rank(int(np.count_nonzero(values)), self.kmax, beyond=2, what="the complex panel")
         values = values[: self.kmax + 2]
         if not np.diff(values).all():
