@@ -13,8 +13,8 @@ from .plain import bai_ng as plain
 from .processes import watch_run
 
 TABLE = "bai_ng/table3"
-REPS = 200
-PLAIN_REPS = 5  # the plain loop has no fixed cost, so a few replications give its pace
+REPS = 500
+PLAIN_REPS = 10  # the plain loop has no fixed cost, so a few replications give its pace
 
 
 def measure() -> Iterator[Finding]:

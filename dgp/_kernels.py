@@ -1,6 +1,7 @@
 """Compiled loops that several designs use. They draw the same numbers as numpy does from a generator."""
 
 import numpy as np
+from scipy.linalg.blas import dgemm
 
 from mcsim.arrays import FloatArray, kernel
 
@@ -22,6 +23,24 @@ def add_normal(rng: np.random.Generator, x: FloatArray, row_scales: FloatArray) 
         scale = row_scales[i]
         for j in range(x.shape[1]):
             x[i, j] += scale * rng.standard_normal()
+
+
+@kernel()
+def scaled_normal(rng: np.random.Generator, row_scales: FloatArray, columns: int) -> FloatArray:
+    """`row_scales[:, None] * rng.standard_normal((len(row_scales), columns))`."""
+    values = np.empty((len(row_scales), columns))
+    for i in range(len(row_scales)):
+        scale = row_scales[i]
+        for j in range(columns):
+            values[i, j] = scale * rng.standard_normal()
+    return values
+
+
+def plus_product(x: FloatArray, left: FloatArray, right: FloatArray) -> FloatArray:
+    """`x + left @ right` in one pass, overwriting x."""
+    if not len(right):
+        return x
+    return np.asarray(dgemm(1.0, right.T, left.T, 1.0, x.T, overwrite_c=True).T)
 
 
 @kernel()

@@ -10,7 +10,7 @@ from mcsim.arrays import FloatArray
 from mcsim.options import Options
 from mcsim.panel import Panel
 
-from ._kernels import add_normal, autoregress, mix_neighbours, standard_normal
+from ._kernels import autoregress, mix_neighbours, plus_product, scaled_normal, standard_normal
 
 
 class BaiNg(Options):
@@ -55,25 +55,20 @@ class BaiNg(Options):
             loadings = standard_normal(rng, self.factors, self.n)
         else:
             loadings = rng.uniform(-sqrt(3), sqrt(3), (self.factors, self.n))
-        x = np.dot(factors, loadings)
+        return Panel(plus_product(self._errors(rng), factors, loadings), truth={"k": self.factors})
+
+    def _errors(self, rng: np.random.Generator) -> FloatArray:
         scales = np.full(self.t, sqrt(self.theta or max(self.factors, 1)))
         if self.heteroskedastic:
             scales[1::2] *= sqrt(2)
-        if self.errors == "normal" and not (self.rho or self.beta):
-            add_normal(rng, x, scales)
-        else:
-            x += self._errors(rng, scales)
-        return Panel(x, truth={"k": self.factors})
-
-    def _errors(self, rng: np.random.Generator, scales: FloatArray) -> FloatArray:
         reach = max(self.n // 10, 10) if self.neighbours == "proportional" else self.neighbours
         width = self.n + (2 * reach if self.beta else 0)
         if self.errors == "normal":
-            errors = standard_normal(rng, self.t, width)
+            errors = scaled_normal(rng, scales, width)
         else:
-            errors = rng.standard_t(self.df, (self.t, width)) * sqrt(1 - 2 / self.df)
+            errors = rng.standard_t(self.df, (self.t, width)) * (sqrt(1 - 2 / self.df) * scales[:, None])
         if self.beta:
             errors = mix_neighbours(errors, self.beta, reach)
-        errors *= scales[:, None]
-        autoregress(errors, self.rho)
+        if self.rho:
+            autoregress(errors, self.rho)
         return errors

@@ -18,6 +18,7 @@ from mcsim.spectrum import PrincipalComponents, Scaling, max_rank, residual_vari
 Criterion = Literal["PC1", "PC2", "PC3", "IC1", "IC2", "IC3", "AIC1", "BIC1", "AIC2", "BIC2", "AIC3", "BIC3"]
 CRITERIA: tuple[Criterion, ...] = get_args(Criterion)
 _LOGARITHMIC = np.array([[name.startswith("IC")] for name in CRITERIA])
+_selection = lru_cache(maxsize=1024)(Selection)  # making twelve of them costs a tenth of a small panel
 
 
 class BaiNg(Options):
@@ -60,7 +61,7 @@ class BaiNg(Options):
 
     def __call__(self, panel: Panel | ArrayLike) -> list[Selection]:
         selected = self.select(panel)
-        return [Selection(selected[name], label=name) for name in self.labels]
+        return [_selection(selected[name], label=name) for name in self.labels]
 
     def values(self, panel: Panel | ArrayLike) -> FloatArray:
         """The criteria of a T x N panel: a row for each of `CRITERIA`, and a column for each k in 0..kmax."""

@@ -5,8 +5,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .advice import Advice, advise
     from .api import load, merge, replay, reproduce, run
     from .errors import InputError, McsimError, McsimWarning, NotApplicable, RunError
+    from .estimation import Estimates, estimate
     from .options import Options
     from .outcomes import Estimate, HypothesisTest, Selection, Statistic
     from .panel import Panel
@@ -19,7 +21,9 @@ if not Path(__file__).with_name("conf").is_dir() and (_checkout / "conf" / "conf
     __path__.append(str(_checkout))
 
 __all__ = [
+    "Advice",
     "Estimate",
+    "Estimates",
     "HypothesisTest",
     "InputError",
     "McsimError",
@@ -33,6 +37,8 @@ __all__ = [
     "Selection",
     "Statistic",
     "Streams",
+    "advise",
+    "estimate",
     "load",
     "merge",
     "replay",
@@ -41,7 +47,17 @@ __all__ = [
 ]
 
 # Lightest first: names load on first use, so that `mcsim --help` and workers start quickly.
-_PUBLIC_MODULES = ("errors", "options", "outcomes", "streams", "panel", "results", "api")
+_PUBLIC_MODULES = (
+    "errors",
+    "options",
+    "outcomes",
+    "streams",
+    "panel",
+    "results",
+    "api",
+    "estimation",
+    "advice",
+)
 
 
 def __getattr__(name: str) -> Any:

@@ -7,11 +7,11 @@ import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from .commands import listing, merge, replay, report, run
+from .commands import advise, estimate, listing, merge, replay, report, run
 from .errors import InputError, McsimError, McsimWarning, unknown_name
 from .report.text import visible
 
-COMMAND_MODULES = (listing, run, report, replay, merge)
+COMMAND_MODULES = (listing, run, report, replay, merge, estimate, advise)
 INTERRUPTED = 130
 
 

@@ -71,11 +71,13 @@ def gram(data: FloatArray, scaling: Scaling = "none") -> FloatArray:
     if scaling == "demean":
         # Centring the small product saves a copy of the panel.
         if t <= n:
-            product -= product.mean(axis=0)
-            product -= product.mean(axis=1, keepdims=True)
+            shift = product.sum(axis=0) / t
+            shift -= shift.sum() / (2 * t)
+            product -= shift
+            product -= shift[:, None]
         else:
             sums = np.ones(t) @ data
-            product -= np.outer(sums, sums / t)
+            product -= sums[:, None] * (sums / t)
         if product.trace() < _SMALLEST_CENTRED_SHARE * total:
             return gram(scale(data, "demean"))
     product /= n * t

@@ -160,6 +160,12 @@ class Study(Settings):
         """The layouts of the tables with some fields changed. Naming `measures` makes one table of them."""
         if not layout:
             return self.tables
+        known = self.dimensions
+        layout = dict(layout) | {
+            side: [name if name in known else name.removeprefix("dgp.") for name in layout[side]]
+            for side in ("rows", "columns")
+            if side in layout
+        }
         specs = self.tables or (TableSpec(),)
         if "measures" in layout:
             specs = (TableSpec(rows=specs[0].rows, columns=specs[0].columns),)

@@ -63,4 +63,4 @@ def show_results(results: "Results", layout: dict[str, Any]) -> None:
 
 
 def _names(text: str) -> tuple[str, ...]:
-    return tuple(name.strip().removeprefix("dgp.") for name in text.split(",") if name.strip())
+    return tuple(name.strip() for name in text.split(",") if name.strip())

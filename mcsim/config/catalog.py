@@ -3,13 +3,15 @@
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import cached_property
 from importlib.resources import files
+from itertools import product
 from pathlib import Path
 from typing import Any, cast
 
 from hydra import compose, initialize_config_dir
 from hydra.core.global_hydra import GlobalHydra
-from omegaconf import OmegaConf
+from omegaconf import DictConfig, OmegaConf
 
 from ..errors import InputError, unknown_name
 
@@ -34,14 +36,18 @@ class Catalog:
         folders = [Path.cwd(), *(path for folder in self.user_folders for path in (folder, folder.parent))]
         return tuple(dict.fromkeys(map(str, folders)))
 
+    @cached_property
+    def _files(self) -> dict[str, dict[str, list[Path]]]:
+        """By group and name, the files that define it."""
+        found: dict[str, dict[str, list[Path]]] = {group: {} for group in _GROUP_NOUNS}
+        for folder, group in product(self.folders, found):
+            for path in (folder / group).rglob("[!_.]*.yaml"):
+                name = path.relative_to(folder / group).with_suffix("").as_posix()
+                found[group].setdefault(name, []).append(path)
+        return found
+
     def names(self, group: str) -> list[str]:
-        return sorted(
-            {
-                path.relative_to(folder / group).with_suffix("").as_posix()
-                for folder in self.folders
-                for path in (folder / group).rglob("[!_.]*.yaml")
-            }
-        )
+        return sorted(self._files[group])
 
     def printed_file(self, study: str) -> Path | None:
         """The CSV of printed numbers beside a study's config."""
@@ -65,39 +71,47 @@ class Catalog:
 
     def study(self, name: str | None) -> dict[str, Any]:
         """The root config, with a study's on top. Interpolations are left unresolved."""
-        if name is not None:
-            self._require("study", name)
-        return self._compose("config", f"+study={name}" if name else "")
+        return self._config("study", name) if name is not None else self._config("", "config")
 
     def component(self, group: str, name: str) -> dict[str, Any]:
         """A design's or estimator's config. A dotted name that has none is taken for an import path."""
-        if "." in name and name not in self.names(group):
+        if "." in name and name not in self._files[group]:
             return {"_target_": name}
-        self._require(group, name)
-        return dict(self._compose("", f"+{group}={name}").get(group) or {})
+        return dict(self._config(group, name))
 
-    def _require(self, group: str, name: str) -> None:
-        known = self.names(group)
-        if name not in known:
-            raise unknown_name(_GROUP_NOUNS[group], name, known)
-        holders = [folder for folder in self.folders if (folder / group / f"{name}.yaml").is_file()]
-        if len(holders) > 1:
-            raise InputError(f"{group}/{name}.yaml is in both {holders[0]} and {holders[1]}; rename yours.")
-
-    def _compose(self, root: str, choice: str) -> dict[str, Any]:
-        if (root, choice) not in self._composed:
-            searchpath = ",".join(
-                "'file://" + str(path).replace("'", r"\'") + "'" for path in self.user_folders
+    def _file(self, group: str, name: str) -> Path:
+        if name not in self._files[group]:
+            raise unknown_name(_GROUP_NOUNS[group], name, self.names(group))
+        first, *others = self._files[group][name]
+        if others:
+            raise InputError(
+                f"The {_GROUP_NOUNS[group]} '{name}' is in both {first} and {others[0]}; rename one."
             )
-            overrides = [f"hydra.searchpath=[{searchpath}]", *filter(None, [choice])]
+        return first
+
+    def _config(self, group: str, name: str) -> dict[str, Any]:
+        if (group, name) not in self._composed:
+            path = self._file(group, name) if group else self.folders[0] / f"{name}.yaml"
             try:
-                with _private_hydra(self.folders[0]):
-                    config = compose(config_name=root or None, overrides=overrides)
+                config = OmegaConf.load(path)
+                # Composing takes a tenth of a second, which a file that stands alone can do without.
+                if group == "study":
+                    config = self._compose("config", f"+study={name}")
+                elif "defaults" in config:
+                    config = self._compose(None, f"+{group}={name}")[group]
             except Exception as error:  # Hydra, OmegaConf and the YAML parser share no base class
                 reason = " ".join(str(error).split("Config search path")[0].split())
-                raise InputError(f"Cannot read the config for {choice.lstrip('+')}: {reason}") from error
-            self._composed[root, choice] = cast(dict[str, Any], OmegaConf.to_container(config))
-        return self._composed[root, choice]
+                raise InputError(f"Cannot read {path}: {reason}") from error
+            if not isinstance(config, DictConfig):
+                raise InputError(f"{path} should hold keys and values, not a list.")
+            self._composed[group, name] = cast(dict[str, Any], OmegaConf.to_container(config))
+        return self._composed[group, name]
+
+    def _compose(self, root: str | None, choice: str) -> DictConfig:
+        folders = (str(folder).replace("'", r"\'") for folder in self.user_folders)
+        searchpath = ",".join(f"'file://{folder}'" for folder in folders)
+        with _private_hydra(self.folders[0]):
+            return compose(config_name=root, overrides=[f"hydra.searchpath=[{searchpath}]", choice])
 
 
 @contextmanager

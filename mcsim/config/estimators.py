@@ -17,7 +17,7 @@ from .overrides import Override
 
 
 def build_estimators(resolver: Resolver, overrides: Sequence[Override]) -> list[tuple[Variant, Target]]:
-    """The estimators that some overrides choose, with their configured callables, for use without a design."""
+    """The estimators that some overrides choose, with their callables, for use without a design."""
     extend_import_path(resolver.catalog.import_paths)
     return resolve_estimators(resolver, layer(resolver.catalog, overrides), {})
 

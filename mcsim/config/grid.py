@@ -66,7 +66,7 @@ def select_cells(cells: Sequence[Cell], only: Mapping[str, Sequence[Any]]) -> li
     """Keep the cells in which each key of `only` has one of the given values."""
     kept = list(cells)
     for key, wanted in only.items():
-        column = key.removeprefix("dgp.")
+        column = key if any(key in cell.columns for cell in cells) else key.removeprefix("dgp.")
         present = list(dict.fromkeys(cell.columns[column] for cell in kept if column in cell.columns))
         if not present:
             known = dict.fromkeys(name for cell in cells for name in cell.columns)

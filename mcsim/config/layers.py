@@ -29,6 +29,8 @@ def layer(catalog: Catalog, overrides: Sequence[Override]) -> Layered:
     known = list(catalog.study(None))
     config = deepcopy(catalog.study(study))
     for key in config:
+        if key == "study":
+            raise InputError(f"study/{study}.yaml should begin with the line `# @package _global_`.")
         if key not in known:
             raise unknown_name(f"key in study/{study}.yaml:", key, known)
 

@@ -1,0 +1,52 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+
+from benchmarks.plain import bai_ng as plain
+from mcsim.dgp.bai_ng import BaiNg
+
+
+def simulate(**options):
+    return BaiNg(**options)(np.random.default_rng(0)).data
+
+
+def test_iid_design_is_the_plain_formula():
+    expected = plain.panel(np.random.default_rng(0), n=30, t=20, factors=3, theta=3)
+    assert_allclose(simulate(n=30, t=20, factors=3), expected, atol=1e-12)
+
+
+@pytest.mark.parametrize("loadings", ["normal", "uniform"])
+def test_loadings_have_unit_variance_and_their_distribution(loadings):
+    x = simulate(n=20_000, t=200, factors=1, theta=1e-12, loadings=loadings)
+    factor = np.random.default_rng(0).standard_normal(200)
+    recovered = factor @ x / (factor @ factor)
+    assert recovered.var() == pytest.approx(1, abs=0.04)
+    assert stats.kurtosis(recovered) == pytest.approx({"normal": 0, "uniform": -1.2}[loadings], abs=0.15)
+
+
+def test_variance_doubles_on_even_dates():
+    x = simulate(n=40_000, t=4, factors=0, theta=5, heteroskedastic=True)
+    assert_allclose(x.var(axis=1), [5, 10, 5, 10], rtol=0.03)
+
+
+def test_correlated_errors_have_the_implied_moments():
+    rho, beta, reach = 0.5, 0.2, 3
+    x = simulate(n=12, t=100_000, factors=0, theta=1, rho=rho, beta=beta, neighbours=reach)
+    weights = np.array([beta] * reach + [1] + [beta] * reach)
+    by_distance = np.r_[np.correlate(weights, weights, "full")[2 * reach :], np.zeros(5)] / (1 - rho**2)
+    assert_allclose(np.cov(x.T), by_distance[np.abs(np.subtract.outer(range(12), range(12)))], atol=0.04)
+    assert np.mean(x[1:] * x[:-1]) / x.var() == pytest.approx(rho, abs=0.01)
+
+
+@pytest.mark.parametrize(("n", "reach"), [(50, 10), (300, 30)])
+def test_proportional_neighbours(n, reach):
+    assert_allclose(
+        simulate(n=n, beta=0.1, neighbours="proportional"), simulate(n=n, beta=0.1, neighbours=reach)
+    )
+
+
+def test_student_errors_are_a_t_with_unit_variance():
+    x = simulate(n=200, t=100, factors=0, errors="student", df=4)
+    assert stats.kstest(x.ravel(), stats.t(4, scale=np.sqrt(0.5)).cdf).pvalue > 0.001
+    assert stats.kstest(x.ravel(), "norm").pvalue < 1e-6

@@ -1,0 +1,26 @@
+from collections import Counter
+
+from hypothesis import given
+from hypothesis import strategies as st
+
+from mcsim.running.chunks import Chunk
+
+ranges = st.builds(lambda start, length: range(start, start + length), st.integers(0, 6), st.integers(1, 8))
+chunks = st.builds(Chunk, st.just(0), ranges, ranges)
+
+
+def pairs(*pieces):
+    return Counter((draw, rep) for piece in pieces for draw in piece.draws for rep in piece.reps)
+
+
+@given(chunks, st.lists(chunks, max_size=5))
+def test_without_is_set_difference(whole, others):
+    assert pairs(*whole.without(others)) == pairs(whole) - pairs(*others)
+
+
+@given(chunks, st.integers(1, 30))
+def test_pieces_and_shares_cover_each_replication_once(whole, count):
+    pieces = list(whole.split(count))
+    assert pairs(*pieces) == pairs(whole)
+    assert all(0 < len(piece) <= count for piece in pieces)
+    assert pairs(*(whole.share(index, count) for index in range(count))) == pairs(whole)

@@ -1,0 +1,81 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+
+from mcsim import InputError, NotApplicable, Panel, spectrum
+
+LONG_HAND = {
+    "none": lambda x: x,
+    "demean": lambda x: x - x.mean(axis=0),
+    "standardize": lambda x: (x - x.mean(axis=0)) / x.std(axis=0, ddof=1),
+    "unit_variance": lambda x: x / x.std(axis=0, ddof=1),
+    "double_demean": lambda x: x - x.mean(axis=0) - x.mean(axis=1, keepdims=True) + x.mean(),
+}
+sizes = st.integers(5, 25)
+
+
+@pytest.mark.parametrize("scaling", LONG_HAND)
+@given(t=sizes, n=sizes, level=st.sampled_from([0, 3]))
+def test_eigenvalues_and_components_equal_an_svd(scaling, t, n, level):
+    x = np.random.default_rng(n * t).normal(size=(t, n)) + level
+    left, singular, right = np.linalg.svd(LONG_HAND[scaling](x), full_matrices=False)
+    panel = Panel(x)
+    assert_allclose(panel.eigenvalues(scaling), singular**2 / (n * t), atol=1e-11)
+    assert np.count_nonzero(panel.eigenvalues(scaling) > 1e-12) == spectrum.max_rank(n, t, scaling)
+    fit = panel.components(3, scaling)
+    assert_allclose(fit.factors @ fit.loadings.T, left[:, :3] * singular[:3] @ right[:3], atol=1e-7)
+    assert_allclose(fit.factors.T @ fit.factors / t, np.eye(3), atol=1e-9)
+
+
+@pytest.mark.parametrize("shape", [(10, 30), (30, 10)])
+def test_huge_means_cost_no_accuracy(shape):
+    x = np.random.default_rng(0).normal(size=shape)
+    assert_allclose(Panel(x + 1e7).eigenvalues("demean"), Panel(x).eigenvalues("demean"), atol=1e-8)
+
+
+def test_one_decomposition_serves_all_and_is_charged_to_each(monkeypatch):
+    calls, original = [], spectrum.eigenvalues
+    monkeypatch.setattr(spectrum, "eigenvalues", lambda gram: calls.append(1) or original(gram))
+    clock = iter(range(100))
+    monkeypatch.setattr("mcsim.panel.thread_time", lambda: next(clock))
+    panel = Panel(np.random.default_rng(0).normal(size=(8, 8)))
+    first = panel.eigenvalues("demean")
+    assert panel.settle_borrowed_seconds() == 0
+    assert panel.eigenvalues("demean") is first
+    assert (len(calls), panel.settle_borrowed_seconds()) == (1, 2)
+
+
+def test_the_panel_is_read_only_and_the_callers_array_is_not():
+    x = np.ones((3, 2))
+    for view in (Panel(x).data, np.asarray(Panel(x))):
+        with pytest.raises(ValueError, match="read-only"):
+            view[0, 0] = 2
+    assert x.flags.writeable
+
+
+@pytest.mark.parametrize("bad", [np.nan, np.inf])
+def test_missing_cells_are_named(bad):
+    with pytest.raises(NotApplicable, match="missing or infinite"):
+        Panel([[1, bad], [2, 3], [4, 1]]).eigenvalues("standardize")
+
+
+def test_a_constant_series_cannot_be_standardised():
+    with pytest.raises(NotApplicable, match="series 1 is constant"):
+        Panel([[1, 0.1], [2, 0.1], [4, 0.1]]).eigenvalues("standardize")
+
+
+def test_pandas_factors_keep_their_names_and_must_share_the_dates():
+    data = pd.DataFrame(np.eye(3))
+    factors = pd.DataFrame({"market": [1.0, 2, 3]})
+    assert Panel(data, factors=factors).factor_names == ("market",)
+    with pytest.raises(InputError, match="different indexes"):
+        Panel(data, factors=factors.set_axis([1, 2, 3]))
+
+
+@pytest.mark.parametrize("arguments", [{"data": [1, 2]}, {"factors": [1, 2]}, {"blocks": [1, 2]}])
+def test_wrong_shapes_are_refused(arguments):
+    with pytest.raises(InputError):
+        Panel(**{"data": np.eye(3)} | arguments)
