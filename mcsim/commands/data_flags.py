@@ -13,6 +13,7 @@ def add_data_flags(parser: argparse.ArgumentParser) -> None:
     add("--from", dest="start", metavar="DATE", help="the first date kept, such as 1960-01")
     add("--to", dest="end", metavar="DATE", help="the last date kept")
     add("--drop", metavar="A,B", help="series to leave out")
+    add("--complete", action="store_true", help="keep only the series that have no missing cell")
     add("--outliers", action="store_true", help="remove values over 10 interquartile ranges from the median")
     add(
         "--no-transform", dest="transform", action="store_false", help="ignore FRED-MD's transformation codes"

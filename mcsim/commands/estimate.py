@@ -12,7 +12,7 @@ def register(commands: Commands) -> None:
         "estimate",
         "apply every estimator to your own panel",
         "example\n  mcsim estimate returns.csv --factors ff.csv --use Mkt-RF,SMB --from 1990 kmax=12"
-        "\n  mcsim estimate returns.csv --blocks sectors.csv --window 20 --step 12 'estimators=[short_panel_lr]'",
+        "\n  mcsim estimate returns.csv --blocks sectors.csv --window 20 --step 12",
     )
     parser.set_defaults(handler=_estimate)
     parser.add_argument("file", metavar="FILE", help="CSV, Excel, Parquet, Stata, .npy or .mat; or `example`")
@@ -27,6 +27,7 @@ def register(commands: Commands) -> None:
     add = parser.add_argument_group("what to estimate").add_argument
     add("--factors", metavar="FILE", help="observed factors, matched by date")
     add("--use", default=(), metavar="A,B", help="which of them (default: all but RF)")
+    add("--factors-table", metavar="N|TITLE", help="which sheet or block of their file (default: the first)")
     add("--blocks", metavar="FILE", help="each series' name and sector, for the short-panel tests")
     add("--window", type=int, metavar="T", help="estimate on rolling windows of T dates")
     add("--step", type=int, metavar="N", help="dates from one window to the next (default: the window)")

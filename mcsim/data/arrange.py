@@ -10,8 +10,9 @@ import pyarrow as pa
 
 from ..arrays import FloatArray, IntArray
 from ..errors import InputError
+from ..report.text import counted
 from .cells import NUMBER, TEXT, Cells, Table
-from .dataset import Dataset, Mask, counted, some
+from .dataset import Dataset, Mask, some
 from .dates import DATE_PATTERN, numbers_as_dates
 from .limits import check_cells
 from .options import ReadOptions
@@ -46,8 +47,12 @@ def arrange(table: Table, options: ReadOptions) -> Arranged:
 
 def _from_wide(table: Table, timeline: Timeline, is_text: Mask, options: ReadOptions) -> Arranged:
     dates = timeline.dates
-    if not isinstance(dates, pd.PeriodIndex) and not options.transpose and _has_dates_for_names(table):
-        raise InputError("its columns are named by dates, but rows should be dates. Give --transpose.")
+    is_declared = options.transpose or options.header
+    if not isinstance(dates, pd.PeriodIndex) and not is_declared and _has_dates_for_names(table):
+        raise InputError(
+            "its columns are named by dates, but rows should be dates. Give --transpose, or --header if "
+            "these are the names of series."
+        )
     if dates.has_duplicates:
         second = int(dates.duplicated().argmax())
         first = int((dates == dates[second]).argmax())
@@ -57,12 +62,12 @@ def _from_wide(table: Table, timeline: Timeline, is_text: Mask, options: ReadOpt
         )
     is_series = ~is_text
     is_series[[*timeline.columns, *timeline.others]] = False
-    words = [c for c in np.flatnonzero(is_text) if c not in (*timeline.columns, *timeline.others)]
+    words = [c for c in np.flatnonzero(is_text).tolist() if c not in (*timeline.columns, *timeline.others)]
     notes = [*table.notes, *timeline.notes]
-    for columns, reason in ((timeline.others, "dates or row numbers"), (words, "only text")):
-        if columns:
-            listed = some([table.label(column) for column in columns])
-            notes.append(f"Left out column{'s' * (len(columns) > 1)} {listed}: {reason}.")
+    for unused, reason in ((timeline.others, "dates or row numbers"), (words, "only text")):
+        if unused:
+            listed = some([table.label(column) for column in unused])
+            notes.append(f"Left out column{'s' * (len(unused) > 1)} {listed}: {reason}.")
     columns = np.flatnonzero(is_series)
     given = [table.names[column] if table.names else "" for column in columns]
     names = [name or f"x{position}" for position, name in enumerate(given, 1)]

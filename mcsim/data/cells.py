@@ -94,8 +94,8 @@ class Cells:
 
     def matching(self, pattern: str) -> Mask:
         """Which cells are text that matches a regular expression."""
-        found: Mask = np.append(matches(self.vocabulary, pattern), False)[self.words]
-        return found & (self.kinds == TEXT)
+        found = np.append(matches(self.vocabulary, pattern), False)[self.words]
+        return np.asarray(found & (self.kinds == TEXT))
 
     def texts(self) -> list[str]:
         """The cells of one row or column, as text."""

@@ -10,7 +10,8 @@ import pandas as pd
 
 from ..arrays import FloatArray
 from ..errors import InputError, unknown_name
-from .dataset import Dataset, Mask, counted, some
+from ..report.text import counted
+from .dataset import Dataset, Mask, some
 from .dates import period_of
 
 FEWEST_DATES = 3
@@ -86,9 +87,14 @@ def _bound(dataset: Dataset, text: str, flag: str) -> pd.Period | int:
     return period.asfreq(dataset.dates.freqstr, "start" if flag == "--from" else "end")
 
 
+def only_complete(dataset: Dataset) -> Dataset:
+    kept = dataset.of_series(np.flatnonzero(~np.isnan(dataset.values).any(axis=0)))
+    return kept.noting(f"Dropped {dataset.n - kept.n:,} series with missing cells, as asked.")
+
+
 def usable(dataset: Dataset) -> Dataset:
     """Without empty, constant and duplicate series, or dates that have no value."""
-    _require(dataset.t, FEWEST_DATES, "date", dataset)
+    _require(dataset.t, FEWEST_DATES, counted(dataset.t, "date"), dataset)
     low, high = np.fmin.reduce(dataset.values, axis=0), np.fmax.reduce(dataset.values, axis=0)
     size = np.fmax(np.abs(low), np.abs(high))
     if (extreme := (size > _LARGEST) | ((size > 0) & (size < _SMALLEST))).any():
@@ -111,12 +117,13 @@ def usable(dataset: Dataset) -> Dataset:
         kept = ~is_empty & ~is_constant
         kept[list(originals)] = False
         dataset = dataset.of_series(kept).noting(*notes)
-    _require(dataset.n, FEWEST_SERIES, "series", dataset)
-    if (is_blank := np.isnan(dataset.values).all(axis=1)).any():
+    _require(dataset.n, FEWEST_SERIES, f"{dataset.n} series", dataset)
+    is_blank = np.asarray(np.isnan(dataset.values).all(axis=1))
+    if is_blank.any():
         blanks = list(dataset.dates[is_blank])
         note = f"Dropped {counted(len(blanks), 'date')} without any value: {some(blanks)}."
         dataset = dataset.at_dates(~is_blank).noting(note)
-        _require(dataset.t, FEWEST_DATES, "date", dataset)
+        _require(dataset.t, FEWEST_DATES, counted(dataset.t, "date"), dataset)
     return dataset
 
 
@@ -132,11 +139,9 @@ def _originals(dataset: Dataset, among: Mask, low: FloatArray, high: FloatArray)
     return originals
 
 
-def _require(count: int, fewest: int, noun: str, dataset: Dataset) -> None:
+def _require(count: int, fewest: int, what: str, dataset: Dataset) -> None:
     if count < fewest:
         reasons = " ".join(
             note for note in dataset.log if note.startswith(("Dropped", "Left out", "Kept", "Applied"))
         )
-        raise InputError(
-            f"it has {counted(count, noun)} to use, and a panel needs at least {fewest}. {reasons}".strip()
-        )
+        raise InputError(f"it has {what} to use, and a panel needs at least {fewest}. {reasons}".strip())

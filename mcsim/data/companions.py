@@ -9,8 +9,9 @@ import pandas as pd
 
 from ..arrays import IntArray
 from ..errors import InputError
+from ..report.text import counted
 from .cleaning import positions_of, usable
-from .dataset import Dataset, Source, counted, some
+from .dataset import Dataset, Source, some, span_of
 from .files import read_rows
 from .frames import cell_text
 from .load import describe, name_of, naming, path_of, read_dataset
@@ -22,23 +23,28 @@ _SPELLING = {"date_format", "missing", "encoding", "separator", "decimal"}
 
 
 def with_factors(
-    dataset: Dataset, source: Source, use: Sequence[str] = (), options: ReadOptions | None = None
+    dataset: Dataset,
+    source: Source,
+    use: Sequence[str] = (),
+    options: ReadOptions | None = None,
+    table: str | None = None,
 ) -> tuple[Dataset, Dataset]:
     """The panel and the observed factors, on the dates that have both.
 
     Args:
         use: the factors' names; by default all but a riskless rate named RF.
         options: the panel's. Those about spelling are tried if the factors cannot be read without them.
+        table: the sheet or block that holds the factors.
     """
     options = options or ReadOptions()
     try:
-        factors = read_dataset(source, ReadOptions(), "factors")
+        factors = read_dataset(source, ReadOptions(table=table), "factors")
     except InputError:
         spelling = options.model_dump(include=_SPELLING, exclude_defaults=True)
         if not spelling:
             raise
-        factors = read_dataset(source, ReadOptions(**spelling), "factors")
-    notes = [f"Factors: {note}" for note in factors.log]
+        factors = read_dataset(source, ReadOptions(table=table, **spelling), "factors")
+    notes = [f"Factors: {note.replace('--table', '--factors-table')}" for note in factors.log]
     with naming(source):
         if use:
             factors = factors.of_series(np.array(positions_of(factors, use, "factor")))
@@ -121,13 +127,13 @@ def blocks_of(
         )
     sizes = pd.Series(labels).value_counts()
     origin = f" from {name_of(source)}" if isinstance(source, str | PathLike) else ""
-    return labels, f"Blocks{origin}: {len(sizes):,}, of {sizes.min():,} to {sizes.max():,} series."
+    return labels, f"Blocks{origin}: {len(sizes):,}, of {span_of(sizes.tolist())} series."
 
 
 def _by_position(dataset: Dataset, rows: list[list[str]]) -> tuple[str, ...]:
     if len(rows) != dataset.n:
         raise InputError(
-            f"it has {counted(len(rows), 'label')} for {dataset.n:,} series. Give each series' name and its block."
+            f"it has {counted(len(rows), 'label')} for {dataset.n:,} series. Give each one's name and block."
         )
     return tuple(row[0] for row in rows)
 

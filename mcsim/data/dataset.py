@@ -92,9 +92,9 @@ class Dataset:
         return f"Dataset({self.source}: t={self.t}, n={self.n}, missing_cells={self.missing_cells})"
 
 
-def counted(count: int, noun: str) -> str:
-    """A count with its noun: 1 date, 1,200 dates, 3 series."""
-    return f"{count:,} {noun}{'' if count == 1 or noun.endswith('series') else 's'}"
+def span_of(counts: Sequence[int]) -> str:
+    """5, or 5 to 9."""
+    return f"{min(counts):,}" if min(counts) == max(counts) else f"{min(counts):,} to {max(counts):,}"
 
 
 def some(items: Sequence[object], most: int = 5) -> str:

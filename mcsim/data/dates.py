@@ -115,7 +115,7 @@ def numbers_as_dates(values: FloatArray, expected: bool) -> tuple[Stamps, tuple[
     spellings = []
     if whole and 1000 <= low <= high < 22_000_000:
         digits = [f"{value:.0f}" for value in values]
-        is_year_and_quarter = all(len(text) == 5 and text[4] in "1234" for text in digits) and high < 22_000
+        is_year_and_quarter = low > 16_000 and high < 22_000 and all(text[4] in "1234" for text in digits)
         spellings.append([f"{text[:4]}q{text[4]}" for text in digits] if is_year_and_quarter else digits)
     elif 1000 <= low <= high < 2200:
         years, fractions = np.floor(values).astype(int), values % 1
@@ -129,8 +129,10 @@ def numbers_as_dates(values: FloatArray, expected: bool) -> tuple[Stamps, tuple[
     for texts in spellings:
         with suppress(InputError):
             stamps, _ = read_dates(texts, None, str)
-            is_plausible = stamps.max() < np.datetime64("2200") and len(np.unique(stamps)) == len(stamps)
-            if is_plausible and ((expected and whole) or is_regular(stamps)):
+            is_plausible = np.datetime64("1600") <= stamps.min() <= stamps.max() < np.datetime64("2200")
+            # Several numbers are not all of the form YYYYMM by chance.
+            is_evident = whole and (expected or (low > 100_000 and len(values) > 5))
+            if is_plausible and len(np.unique(stamps)) == len(stamps) and (is_evident or is_regular(stamps)):
                 return stamps, ()
     for name, (lowest, highest), epoch, per_day in _SERIALS:
         if lowest <= low <= high <= highest:
@@ -139,6 +141,12 @@ def numbers_as_dates(values: FloatArray, expected: bool) -> tuple[Stamps, tuple[
             if expected or (whole and len(values) > 3 and not is_counter and is_regular(stamps)):
                 return stamps, (f"Read the dates as {name}.",)
     return None
+
+
+def are_mostly_compact_dates(texts: Sequence[str]) -> bool:
+    """Whether three in four are of the form YYYYMM or YYYYMMDD, so that the others are mistakes."""
+    form = re.compile(r"(1[6-9]|2[01])\d\d(0[1-9]|1[0-2])([0-3]\d)?")
+    return len(texts) > 3 and 4 * sum(bool(form.fullmatch(text)) for text in texts) >= 3 * len(texts)
 
 
 def is_regular(stamps: Stamps) -> bool:

@@ -1,18 +1,21 @@
 """Fill missing cells by the EM algorithm in section 7 of Bai and Ng (2002)."""
 
 from dataclasses import dataclass, replace
-from math import log
+from math import exp, log, sqrt
 
 import numpy as np
 
 from .. import spectrum
 from ..arrays import FloatArray, IntArray
 from ..errors import InputError
-from .dataset import Dataset, counted
+from ..report.text import counted
+from .dataset import Dataset
 
 MOST_FACTORS = 20
 MOST_ITERATIONS = 1000
 TOLERANCE = 1e-4
+_TRIAL_TOLERANCE = 1e-3
+_NEGLIGIBLE = 1e-3  # a residual variance, where each series has variance 1
 
 
 @dataclass(frozen=True)
@@ -41,9 +44,9 @@ def impute(dataset: Dataset, factors: int | None = None) -> Dataset:
 def complete(values: FloatArray, factors: int | None = None, tolerance: float = TOLERANCE) -> Completion:
     """Replace each NaN of a T x N array by mean_i + lambda_i' F_t, re-estimated until it settles.
 
-    Series are weighted by the standard deviation of their observed cells. Factors enter one at a time, up
-    to `factors` or else until IC2 finds no further one in the completed panel. Starting with all of them
-    would be wrong: the means in the gaps look like factors of their own, which the iteration then keeps.
+    This minimises V*(k), the mean squared residual of the observed cells, with each series scaled by their
+    standard deviation. Factors enter one at a time, up to `factors` or else while they lower IC2. Starting
+    with all of them would be wrong: the means in the gaps look like factors, which the iteration then keeps.
     """
     t, n = values.shape
     most = min(t - 1, n) - 1
@@ -56,22 +59,20 @@ def complete(values: FloatArray, factors: int | None = None, tolerance: float = 
     deviations[deviations == 0] = 1.0
     x = np.where(gaps, 0.0, (values - means) / deviations)
     cells = np.flatnonzero(gaps)
-    k, iterations, converged = 0, 0, True
-    while k < factors if factors is not None else _has_more_factors(x, k):
-        k += 1
-        steps, converged = _iterate(x, cells, k, tolerance)
-        iterations += steps
-    return Completion(np.where(gaps, x * deviations + means, values), k, iterations, converged)
-
-
-def _has_more_factors(x: FloatArray, k: int) -> bool:
-    """Whether IC2 is lower at some number of factors above k than at k."""
-    t, n = x.shape
-    # Near the panel's rank V(k) falls to zero, and the criterion with it.
-    kmax = min(MOST_FACTORS, max(min(t, n) // 5, 1), min(t - 1, n) - 1)
-    v = spectrum.residual_variances(spectrum.eigenvalues(spectrum.gram(x, "demean")))[k : kmax + 1]
-    penalised = v * np.exp(np.arange(len(v)) * (n + t) / (n * t) * log(min(n, t)))
-    return len(v) > 1 and v[0] > TOLERANCE and bool(penalised.argmin() > 0)
+    # Noise is easier to fit in fewer cells, so IC2's penalty is raised. The square root is a rule of thumb.
+    penalty = (n + t) / (n * t) * log(min(n, t)) / sqrt(1 - gaps.mean())
+    # Near the panel's rank V* falls to zero, and the criterion with it.
+    kmax = min(MOST_FACTORS, max(min(t, n) // 5, 1), most) if factors is None else factors
+    k, iterations, variance = 0, 0, float(np.mean(x**2))
+    while k < kmax and (factors is not None or variance > _NEGLIGIBLE):
+        trial = x.copy()
+        steps, _ = _iterate(trial, cells, k + 1, max(tolerance, _TRIAL_TOLERANCE))
+        remaining = float(spectrum.eigenvalues(spectrum.gram(trial, "demean"))[k + 1 :].sum())
+        if factors is None and remaining * exp(penalty) >= variance:
+            break
+        x, k, iterations, variance = trial, k + 1, iterations + steps, remaining
+    steps, converged = _iterate(x, cells, k, tolerance)
+    return Completion(np.where(gaps, x * deviations + means, values), k, iterations + steps, converged)
 
 
 def _iterate(x: FloatArray, cells: IntArray, k: int, tolerance: float) -> tuple[int, bool]:

@@ -10,7 +10,7 @@ from dataclasses import replace
 from difflib import get_close_matches
 from math import prod
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 import pandas as pd
@@ -196,9 +196,10 @@ def _npy(content: bytes, options: ReadOptions) -> Table:
 def _matlab(content: bytes, options: ReadOptions) -> Table:
     from scipy.io import loadmat, whosmat
 
+    file: Any = io.BytesIO(content)  # SciPy takes file objects, though its type stubs do not
     shapes = {
         name: shape
-        for name, shape, kind in whosmat(io.BytesIO(content))
+        for name, shape, kind in whosmat(file)
         if len(shape) == 2 and max(shape) > 1 and (kind in ("double", "single") or "int" in kind)
     }
     if not shapes:
@@ -207,6 +208,4 @@ def _matlab(content: bytes, options: ReadOptions) -> Table:
     position, notes = choose(names, options.table, "variable")
     name = names[position]
     limits.check_cells(prod(shapes[name]))
-    return replace(
-        table_of_array(loadmat(io.BytesIO(content), variable_names=[name])[name], options), notes=notes
-    )
+    return replace(table_of_array(loadmat(file, variable_names=[name])[name], options), notes=notes)

@@ -34,7 +34,7 @@ def table_of_frame(frame: pd.DataFrame, options: ReadOptions) -> Table:
     is_named = not frame.columns.equals(pd.RangeIndex(frame.shape[1]))
     names = [_name(label) if is_named else "" for label in frame.columns]
     if frame.index.name is not None or not frame.index.equals(pd.RangeIndex(len(frame))):
-        levels = frame.index.to_frame(index=False, allow_duplicates=True)
+        levels = pd.DataFrame({j: frame.index.get_level_values(j) for j in range(frame.index.nlevels)})
         names = [*map(_name, frame.index.names), *names]
         frame = pd.concat([levels, frame.reset_index(drop=True)], axis=1, ignore_index=True)
         is_named = True

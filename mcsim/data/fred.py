@@ -7,7 +7,8 @@ import pandas as pd
 
 from ..arrays import FloatArray
 from ..errors import InputError
-from .dataset import Dataset, Mask, counted, some
+from ..report.text import counted
+from .dataset import Dataset, Mask, some
 
 # By code: what is taken first, and how often it is then differenced.
 _CODES = {

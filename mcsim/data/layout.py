@@ -7,8 +7,9 @@ import pyarrow.compute as pc
 
 from ..arrays import IntArray
 from ..errors import InputError
+from ..report.text import counted
 from .cells import EMPTY, MARK, NUMBER, TEXT, Cells, Table
-from .dataset import Mask, counted, some
+from .dataset import Mask, some
 from .dates import DATE_PATTERN
 from .options import ReadOptions
 from .text import Fields
@@ -91,6 +92,9 @@ class Sheet:
             if blocks and (header is None or self._repeats(blocks[-1].header, above)):
                 blocks[-1].among += above
                 blocks[-1].runs.append(rows)
+            elif blocks and above == [blocks[-1].runs[-1][-1] + 1]:
+                # With no blank line or title before it, a row of text is a fault and not another header.
+                blocks[-1].runs += [np.array(above), rows]
             else:
                 blocks.append(_Block(above, [rows], header))
         shapes = [(len(block.rows), int(self._filled[block.rows].any(axis=0).sum())) for block in blocks]
@@ -106,7 +110,7 @@ class Sheet:
             numeric = numbers_by_column > 0
         numbers, texts = (is_number & numeric).sum(axis=1), (is_text & numeric).sum(axis=1)
         if not numbers.any():
-            return numbers > 0
+            return np.zeros(len(kinds), dtype=bool)
         is_whole = self._lengths >= np.median(self._lengths[numbers > 0])
         is_blank = (texts == 0) & is_whole & ((kinds == MARK).any(axis=1) | (self._filled.sum(axis=1) > 1))
         # Prose with commas can leave the columns of numbers blank too, so a blank row must follow data.

@@ -11,9 +11,10 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
+from ..report.text import counted
 from .arrange import Arranged, arrange
-from .cleaning import blank_codes, cut, positions_of, usable
-from .dataset import Dataset, Source, counted, some
+from .cleaning import blank_codes, cut, only_complete, positions_of, usable
+from .dataset import Dataset, Source, some
 from .files import read_table
 from .frames import table_of_array, table_of_frame
 from .fred import apply_codes, remove_outliers
@@ -40,6 +41,8 @@ def load_dataset(source: Source, options: ReadOptions | None = None) -> Dataset:
         dataset = usable(cut(dataset, options.start, options.end))
         if options.outliers:
             dataset = usable(remove_outliers(dataset))
+        if options.complete:
+            dataset = usable(only_complete(dataset))
     return dataset.noting(describe(dataset))
 
 
@@ -48,7 +51,7 @@ def read_dataset(source: Source, options: ReadOptions, example: str = "panel") -
     with naming(source):
         arranged = _arranged(source, options, example)
         dataset, codes = arranged.dataset, arranged.codes
-        first = f"Read {name_of(source)}: {counted(dataset.t, 'date')} of {counted(dataset.n, 'series')}."
+        first = f"Read {name_of(source)}: {counted(dataset.t, 'date')} of {dataset.n:,} series."
         if not isinstance(source, Dataset):
             dataset = replace(dataset, log=(first, *dataset.log), source=name_of(source))
         if options.drop:

@@ -31,6 +31,7 @@ class ReadOptions(Options):
         start, end: the first and last date kept, such as 1960-01; row numbers if there are no dates.
         transform: apply the transformation codes of a FRED-MD file.
         outliers: treat as missing what lies over 10 interquartile ranges from its series' median.
+        complete: keep only the series that have no missing cell in the sample.
         drop: series to leave out.
         table: which sheet, block or MATLAB variable: its number from 1, or a part of its title.
         long: the id, date and value columns of a file with one row for each series and date.
@@ -47,6 +48,7 @@ class ReadOptions(Options):
     end: Text = None
     transform: bool = True
     outliers: bool = False
+    complete: bool = False
     drop: Names = ()
     table: Text = None
     long: Annotated[tuple[str, str, str] | None, BeforeValidator(_as_names)] = None

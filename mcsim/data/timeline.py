@@ -11,7 +11,7 @@ from ..arrays import FloatArray
 from ..errors import InputError, unknown_name
 from .cells import NUMBER, TEXT, Table
 from .dataset import Mask
-from .dates import DATE_PATTERN, numbers_as_dates, read_dates, to_periods
+from .dates import DATE_PATTERN, are_mostly_compact_dates, numbers_as_dates, read_dates, to_periods
 from .options import ReadOptions
 
 _PARTS = {
@@ -107,12 +107,13 @@ def _from_column(
         faults = np.isnan(numbers)
         found = numbers_as_dates(numbers[~faults], is_named)
         # Serial numbers look too much like a trending series to be trusted in an unnamed later column.
-        if found is None or (found[1] and column > 0 and not is_named):
+        if found and found[1] and column > 0 and not is_named:
             return []
-        if faults.any():
-            fault = int(faults.argmax())
-            read_dates(texts[fault : fault + 1], None, lambda _: place(fault))
-        stamps, notes = read_dates(texts, None, place) if faults.any() else found
+        if found is None and not are_mostly_compact_dates(texts):
+            return []
+        if faults.any():  # name the fault, rather than the first number that only looks unlike a date
+            read_dates([texts[int(faults.argmax())]], None, lambda _: place(int(faults.argmax())))
+        stamps, notes = found if found and not faults.any() else read_dates(texts, None, place)
     elif insist or 2 * cells.matching(DATE_PATTERN).sum() >= len(codes):
         stamps, notes = read_dates(texts, None, place)
     else:

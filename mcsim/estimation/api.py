@@ -13,9 +13,9 @@ from ..config.components import Resolver, plain
 from ..config.overrides import Override, parse_overrides
 from ..data import ReadOptions, Source, load_dataset
 from ..data.companions import Blocks, blocks_of, with_factors
-from ..data.dataset import counted, some
 from ..errors import InputError, NotApplicable, RunError, unknown_name
 from ..options import explain
+from ..report.text import counted
 from ..running.progress import progress_bar
 from ..running.worker import single_threaded
 from .folder import check_folder
@@ -54,11 +54,12 @@ def estimate(
         quiet: show no progress bar.
         options: `kmax`, for every estimator that has one; `window` and `step`, in dates, for rolling
             estimates; `components`, the number of factors to report (by default IC2's); `em_factors`, the
-            number that fills missing cells; `seed`; and the fields of `mcsim.data.ReadOptions`.
+            number that fills missing cells; `factors_table`, the factors' sheet or block; `seed`; and the
+            fields of `mcsim.data.ReadOptions`.
     """
     resolver = Resolver(Catalog([config_dir] if isinstance(config_dir, str | Path) else config_dir or []))
     keys = {key: options.pop(key) for key in ("kmax", "seed") if options.get(key) is not None}
-    changes = parse_overrides(overrides) + _overrides_of({**keys, **(params or {})})
+    changes = parse_overrides(overrides) + overrides_of({**keys, **(params or {})})
     changes += object_overrides(resolver, None, estimators, {change.key for change in changes})
     methods = choose_methods(resolver, changes)
     reading, settings = _split(
@@ -73,7 +74,7 @@ def estimate(
 
     dataset, observed, by_name = load_dataset(data, reading), None, None
     if factors is not None:
-        dataset, observed = with_factors(dataset, factors, names, reading)
+        dataset, observed = with_factors(dataset, factors, names, reading, settings.factors_table)
     if blocks is not None:
         labels, note = blocks_of(dataset, blocks, reading)
         dataset, by_name = dataset.noting(note), dict(zip(dataset.names, labels, strict=True))
@@ -85,7 +86,8 @@ def estimate(
     return results
 
 
-def _overrides_of(values: Mapping[str, Any]) -> list[Override]:
+def overrides_of(values: Mapping[str, Any]) -> list[Override]:
+    """An override for each config key that was given a value from Python."""
     try:
         return [Override(key, (plain(value),)) for key, value in values.items()]
     except TypeError as error:
@@ -128,9 +130,7 @@ def _require_an_outcome(results: Estimates) -> None:
     if len(results.records):
         return
     problems = results.problems.drop_duplicates("estimator")
-    reasons = some([f"\n  {row.estimator}: {row.message}" for row in problems.itertuples()], 30).replace(
-        ", \n", "\n"
-    )
+    reasons = "".join(f"\n  {row.estimator}: {row.message}" for row in problems.itertuples())
     size = f"{counted(results.settings.window or results.dataset.t, 'date')} of {results.dataset.n:,} series"
     error_type = RunError if len(results.failures) else NotApplicable
     raise error_type(f"No estimator gave a result on {size}.{reasons}")

@@ -1,17 +1,19 @@
 """What the report of an estimation says: what was read and done, the tables, and what did not work."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from ..data.dataset import counted, some
+from ..data.dataset import some, span_of
 from ..data.fred import OUTLIER_RANGES, outlyingness
 from ..report.document import Document, Failure
+from ..report.text import counted
+from .methods import Method
 from .tables import panel_tables, rolling_tables
 
 if TYPE_CHECKING:
     from .results import Estimates
+
+MUCH_MISSING = 0.05
 
 
 def build_document(results: "Estimates", full: bool) -> Document:
@@ -36,11 +38,11 @@ def _outliers(results: "Estimates") -> Iterator[str]:
     distances = outlyingness(dataset.values)
     count = int((distances > OUTLIER_RANGES).sum())
     if count and not any(line.startswith("Removed") for line in dataset.log):
-        row, column = np.unravel_index(distances.argmax(), distances.shape)
+        row, column = divmod(int(distances.argmax()), dataset.n)
+        farthest = f"{dataset.values[row, column]:.4g} ({dataset.names[column]}, {dataset.dates[row]})"
         yield (
-            f"Kept {counted(count, 'value')} over {OUTLIER_RANGES} interquartile ranges from their series' median, "
-            f"the farthest {dataset.values[row, column]:.4g} ({dataset.names[column]}, {dataset.dates[row]}); "
-            "--outliers removes them."
+            f"Kept {counted(count, 'value')} over {OUTLIER_RANGES} interquartile ranges from their series' "
+            f"median, the farthest {farthest}; --outliers removes them."
         )
 
 
@@ -51,7 +53,7 @@ def _windows(results: "Estimates") -> Iterator[str]:
     unused = int((results.dataset.dates > windows["end"].iloc[-1]).sum())
     yield (
         f"Estimated on {counted(len(windows), 'window')} of {settings.window} dates, "
-        f"{settings.step or settings.window} apart, with {_range(windows['n'].tolist())} series in each."
+        f"{settings.step or settings.window} apart, with {span_of(windows['n'].tolist())} series in each."
         + (f" No window reaches the last {counted(unused, 'date')}." if unused else "")
     )
 
@@ -60,44 +62,43 @@ def _missing_cells(results: "Estimates") -> Iterator[str]:
     windows = results.windows
     if not windows["missing_cells"].any():
         return
-    applied = set(results.records["source"])
-    names = {
-        missing: ", ".join(
-            dict.fromkeys(
-                m.variant.name
-                for m in results.methods
-                if m.missing == missing and m.variant.source in applied
-            )
-        )
-        for missing in ("complete", "native")
-    }
     if results.is_rolling:
         yield "Missing cells were filled by the EM algorithm, within each window."
     else:
         yield from results.analysed[0].filling
-    if names["complete"]:
-        yield f"These use only the {_range(windows['complete'].tolist())} complete series instead: {names['complete']}."
-    if names["native"]:
-        yield f"These handle missing cells themselves: {names['native']}."
+    dates = results.settings.window or results.dataset.t
+    if (windows["missing_cells"] > MUCH_MISSING * dates * windows["n"]).any():
+        yield (
+            "Caution: filled cells follow the EM algorithm's factors exactly. With this many, that inflates "
+            "those factors' shares of variance and draws estimators to their number. Compare --complete."
+        )
+    by_treatment = _applied_by(results, lambda method: method.missing)
+    if names := by_treatment.get("complete"):
+        yield f"These use only the {span_of(windows['complete'].tolist())} complete series instead: {names}."
+    if names := by_treatment.get("native"):
+        yield f"These handle missing cells themselves: {names}."
 
 
 def _scaling(results: "Estimates") -> str:
-    applied = set(results.records["source"])
-    by_scaling: dict[str, list[str]] = {}
-    for method in results.methods:
-        if method.variant.source in applied:
-            by_scaling.setdefault(str(method.variant.params.get("scaling", "")), []).append(
-                method.variant.source
-            )
-    sentences = ["Scaling: each series is standardised for the principal components"]
-    if standardised := by_scaling.pop("standardize", None):
-        sentences[0] += " and for " + (", ".join(standardised) if by_scaling else "every estimator")
-    sentences += [f"{scaling or 'as read'} for {', '.join(names)}" for scaling, names in by_scaling.items()]
-    return "; ".join(sentences) + "."
+    by_scaling = _applied_by(results, lambda method: str(method.variant.params.get("scaling", "")))
+    by_scaling.pop("standardize", None)
+    own = by_scaling.pop("", None)
+    exceptions = [f"{names}: scaling={scaling}" for scaling, names in by_scaling.items()]
+    exceptions += [f"{own}: given the values as read, to scale as the method prescribes"] if own else []
+    sentence = "Each series is standardised to mean 0 and variance 1"
+    return f"{sentence}, except for {'; '.join(exceptions)}." if exceptions else f"{sentence}."
+
+
+def _applied_by(results: "Estimates", key: Callable[[Method], str]) -> dict[str, str]:
+    """The names of the estimators that gave a result, in groups."""
+    groups: dict[str, list[str]] = {}
+    for method in results.applied:
+        groups.setdefault(key(method), []).append(method.variant.source)
+    return {group: ", ".join(names) for group, names in groups.items()}
 
 
 def _problems(results: "Estimates", kind: str, heading: str) -> Iterator[str]:
-    """A line for each reason, with the estimators that give it. Of an estimator's windows, the first speaks."""
+    """A line for each reason, with the estimators that give it, each by its first such window."""
     problems = results.problems[results.problems["kind"] == kind]
     by_message: dict[str, list[str]] = {}
     for estimator, rows in problems.groupby("estimator", sort=False):
@@ -118,12 +119,8 @@ def _hint(results: "Estimates", message: str) -> str:
 
 
 def _components(results: "Estimates") -> Iterator[str]:
-    counts = _range([window.factors.shape[1] for window in results.analysed])
+    counts = span_of([window.factors.shape[1] for window in results.analysed])
     yield (
-        f"The estimated factors and loadings are those of {counts} principal component{'s' * (counts != '1')}, "
+        f"The factors and loadings are those of {counts} principal component{'s' * (counts != '1')}, "
         f"{results.analysed[0].chosen_by}; --components sets their number."
     )
-
-
-def _range(counts: list[int]) -> str:
-    return f"{min(counts):,}" if min(counts) == max(counts) else f"{min(counts):,} to {max(counts):,}"

@@ -26,9 +26,8 @@ def illustrate(results: "Estimates", problems: list[str]) -> list[Illustration]:
     drawings: dict[str, Drawing] = dict(ROLLING_FIGURES)
     if not results.is_rolling:
         drawings = {"scree": _scree, "pvalues": _pvalues, "factors": _factors}
-        applied = set(results.records["source"])
-        for method in results.methods:
-            if hasattr(method.function, "figure") and method.variant.source in applied:
+        for method in results.applied:
+            if hasattr(method.function, "figure"):
                 drawings[f"of {method.variant.source}"] = partial(_own_figure, method)
     illustrations: list[Illustration] = []
     for name, draw in drawings.items():

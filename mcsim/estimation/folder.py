@@ -30,17 +30,24 @@ def default_folder(results: "Estimates") -> Path:
     sample = results.sample
     content = blake2b(sample.dataset.values.data)
     content.update(sample.factors.values.data if sample.factors else b"")
-    name = sub(r"[^A-Za-z0-9_]+", "-", Path(sample.dataset.source).stem).strip("-")[:40]
     key = digest([content.hexdigest(), sample.blocks, sample.dataset.log, _settings(results)])
-    return DEFAULT_RUNS_FOLDER / "-".join(filter(None, ("estimate", name, key[:8])))
+    return named_folder("estimate", sample.dataset.source, key)
 
 
-def check_folder(folder: Path, inputs: Sequence[Path]) -> None:
+def named_folder(command: str, source: str, key: str) -> Path:
+    name = sub(r"[^A-Za-z0-9_]+", "-", Path(source).stem).strip("-")[:40]
+    return DEFAULT_RUNS_FOLDER / "-".join(filter(None, (command, name, key[:8])))
+
+
+def check_folder(
+    folder: Path, inputs: Sequence[Path], record: str = RECORD_NAME, files: Sequence[str] = _FILES
+) -> None:
+    """Refuse a folder in which `files` would replace an input, or anything without our `record` beside it."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"--out {folder} is a file; name a folder.")
     sources = {path.resolve() for path in inputs}
-    is_ours = (folder / RECORD_NAME).is_file()
-    for path in (folder / name for name in (MANIFEST_NAME, *_FILES, "figures")):
+    is_ours = (folder / record).is_file()
+    for path in (folder / name for name in (MANIFEST_NAME, *files, "figures")):
         if path.resolve() in sources or (path.exists() and not is_ours):
             raise InputError(
                 f"--out {folder} already holds {path.name}, which must not be replaced. Name another folder."

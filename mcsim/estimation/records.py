@@ -20,7 +20,8 @@ def tabulate(
     """The numbers and the problems of each window. Both frames have `window`, `source` and `kind`."""
     pairs = {(tag.source, tag.label) for rows in windows for tag, _ in rows}
     names = shown_names([method.variant for method in methods], pairs)
-    numbers, problems = [], []
+    numbers: list[tuple[object, ...]] = []
+    problems = []
     for window, rows in enumerate(windows):
         for tag, values in rows:
             start = (window, tag.source, tag.kind, names[tag.source, tag.label])

@@ -47,6 +47,12 @@ class Estimates:
     def is_rolling(self) -> bool:
         return self.settings.window is not None
 
+    @property
+    def applied(self) -> list[Method]:
+        """The methods that gave a result."""
+        sources = set(self.records["source"])
+        return [method for method in self.methods if method.variant.source in sources]
+
     @cached_property
     def estimates(self) -> pd.DataFrame:
         """Every number, as in estimates.csv: `estimator`, `measure`, `term` and `value`."""

@@ -25,8 +25,8 @@ def time_axis(dates: "pd.Index[Any] | pd.Series[Any]") -> FloatArray:
     """Dates as years with a fraction; row numbers as they are."""
     index = pd.Index(dates)
     if not isinstance(index, pd.PeriodIndex):
-        return index.to_numpy(np.float64)
-    since_1970 = index.asfreq("s", "start").astype(np.int64).to_numpy()
+        return np.asarray(index, dtype=np.float64)
+    since_1970 = np.asarray(index.asfreq("s", "S").astype(np.int64), dtype=np.float64)
     return 1970 + since_1970 / (365.2425 * 86_400)
 
 
@@ -63,7 +63,7 @@ def _pvalues(results: "Estimates") -> Iterator[Illustration]:
     if tests.empty:
         return
     figure, panels = new_figure(tests["estimator"].nunique(), columns=1, height=1.6)
-    colours = {
+    colours: dict[str, Any] = {
         "cmap": ListedColormap(_PVALUE_COLOURS),
         "norm": BoundaryNorm(_PVALUE_BANDS, len(_PVALUE_COLOURS)),
     }
@@ -129,7 +129,7 @@ def _estimates(results: "Estimates") -> Iterator[Illustration]:
         values, errors = (
             _by_window(results, part).reindex(columns=terms) for part in (rows[~is_error], rows[is_error])
         )
-        style = line_style(index) | {"markersize": 2}
+        style: dict[str, Any] = line_style(index) | {"markersize": 2}
         for axes, term in zip(panels, terms, strict=True):
             axes.plot(ends, values[term], **style, label=literal(estimator))
             low, high = values[term] - 1.96 * errors[term], values[term] + 1.96 * errors[term]

@@ -4,10 +4,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
-import numpy as np
-
 from ..data import Dataset, impute
-from ..data.cleaning import FEWEST_SERIES, usable
+from ..data.cleaning import FEWEST_SERIES, only_complete, usable
 from ..errors import NotApplicable
 from ..panel import Panel
 
@@ -38,7 +36,7 @@ class Sample:
     @cached_property
     def complete(self) -> Dataset:
         """The series that have no missing cell."""
-        return self.dataset.of_series(~np.isnan(self.dataset.values).any(axis=0))
+        return only_complete(self.dataset)
 
     def size(self, missing: Missing) -> tuple[int, int]:
         """N and T of `panel`, which are known without filling it."""

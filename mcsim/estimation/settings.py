@@ -5,6 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, NonNegativeInt, PositiveInt, model_validator
 
 from ..data.cleaning import FEWEST_DATES
+from ..data.options import Text
 from ..errors import InputError
 from ..options import Options
 
@@ -18,6 +19,7 @@ class Settings(Options):
     step: PositiveInt | None = None
     components: NonNegativeInt | None = None
     em_factors: NonNegativeInt | None = None
+    factors_table: Text = None
     seed: NonNegativeInt = 0
 
     @model_validator(mode="after")

@@ -21,14 +21,17 @@ def panel_tables(results: "Estimates", full: bool) -> Iterator[Table]:
     yield _selections(results)
     tests = records[(records["kind"] == "test") & _is_shown(records)]
     is_sequence = tests["term"].str.isdecimal()
-    notes = ["The null hypothesis is k factors; a small p-value is evidence of more."]
+    notes = ["The null hypothesis is k factors. Each estimator selects k at a level of its own."]
     yield _grid("Tests of each k", tests[is_sequence], {"term": "k"}, ["estimator", "measure"], notes)
     yield _grid("Other tests", tests[~is_sequence], {"estimator": "estimator", "term": "term"}, ["measure"])
 
     estimates = records[records["kind"] == "estimate"]
     fits = records[(records["measure"] == "r2") & records["estimator"].isin(estimates["estimator"])]
-    title = "Risk premia per date, in the factors' units" if results.sample.factors else "Estimates"
-    yield _grid(title, pd.concat([estimates, fits]).sort_index(), {"term": "term"}, ["estimator", "measure"])
+    title, notes = "Estimates", []
+    if results.sample.factors:
+        title, notes = "Risk premia", ["Per date; a factor's in its own units, and zero_beta in the panel's."]
+    both = pd.concat([estimates, fits]).sort_index()
+    yield _grid(title, both, {"term": "term"}, ["estimator", "measure"], notes)
 
     shares = pd.Series(100 * results.analysed[0].shares[:SHOWN_COMPONENTS])
     frame = pd.DataFrame([shares, shares.cumsum()], ["share", "cumulative"]).map("{:.1f}".format)
@@ -57,10 +60,10 @@ def rolling_tables(results: "Estimates", full: bool) -> Iterator[Table]:
     longer = records if full else records[is_alone]
     for estimator, rows in longer[longer["measure"] == "pvalue"].groupby("estimator", sort=False):
         named = rows.assign(term=rows["term"].map(lambda term: f"k={term}" if term.isdecimal() else term))
-        yield _grid(f"p-values of {estimator}", named, keys, ["term"])
+        yield _grid(f"p-values of {estimator!s}", named, keys, ["term"])
     for estimator, rows in records[records["kind"] == "estimate"].groupby("estimator", sort=False):
         if full or selections.empty:
-            yield _grid(f"Estimates of {estimator}", rows, keys, ["term", "measure"])
+            yield _grid(f"Estimates of {estimator!s}", rows, keys, ["term", "measure"])
 
 
 def _selections(results: "Estimates") -> Table:
@@ -89,7 +92,7 @@ def _selections(results: "Estimates") -> Table:
         )
     frame = pd.DataFrame(rows)
     notes = []
-    if any("at kmax" in row["remarks"] for row in rows):
+    if any("at kmax" in str(row["remarks"]) for row in rows):
         notes.append("An estimator at kmax might choose more if it could: kmax=N raises the bound of all.")
     if rows and not frame["remarks"].any():
         frame = frame.drop(columns="remarks")
