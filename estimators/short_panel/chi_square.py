@@ -78,7 +78,7 @@ def _tail(x: float, mu: FloatArray, shifts: FloatArray) -> float:
 
 @kernel(error_model="numpy")
 def _saddle(x: float, mu: FloatArray, shifts: FloatArray, low: float, high: float) -> tuple[float, float]:
-    """Roughly where K(s) - s x - log |s| is least, by bisection, and its curvature there to the power -1/2."""
+    """By bisection, about where K(s) - s x - log |s| is least, and its curvature there to the -1/2."""
     for _ in range(200):
         s = (low + high) / 2
         slope, curvature = -x - 1 / s, 1 / s**2

@@ -22,6 +22,8 @@ from .weights import nonparametric_weights, parametric_limit, spherical_weights
 
 Variant = Literal["parametric", "nonparametric", "satorra_bentler", "classical", "spherical"]
 Level = Annotated[float, Field(gt=0, lt=1)]
+Starts = Annotated[int, Field(ge=1, le=1000)]
+MAX_T = 60
 LABELS = {
     "parametric": "LR",
     "nonparametric": "LR-NP",
@@ -84,8 +86,8 @@ class ShortPanelLR(Options):
     kmax: NonNegativeInt | None = None
     use_blocks: bool = True
     pvalues: bool = True
-    starts: Annotated[int, Field(ge=1, le=1000)] = STARTS
-    max_t: PositiveInt = 60
+    starts: Starts = STARTS
+    max_t: PositiveInt = MAX_T
 
     missing: ClassVar[str] = "complete"
 
@@ -179,7 +181,7 @@ class ShortPanelLR(Options):
 
     def _selection(self, panel: Panel) -> Selection:
         """Its flags are those of the last fit tested, and "all_rejected" where no k was accepted."""
-        level = self.selection_level or min(10 / panel.n, 0.05)
+        level = self.selection_level or sequential_level(panel.n)
         for k in self._sequence(panel):
             test = self._outcome(panel, k, level, exact=False)
             if not (test.rejected if test.pvalue is None else test.pvalue < level):
@@ -197,6 +199,11 @@ class ShortPanelLR(Options):
             yield Statistic(float(value), name=name, label=label, flags=fit.flags)
         for j, share in enumerate(fit.r2_by_factor, start=1):
             yield Statistic(float(share), name="r2", term=f"F{j}", label=label, flags=fit.flags)
+
+
+def sequential_level(n: int) -> float:
+    """The paper's 10/n, which makes the selection consistent, but at most 5%."""
+    return min(10 / n, 0.05)
 
 
 def _spherical_test(panel: Panel, k: int, blocks: NDArray[Any] | None) -> LRTest:

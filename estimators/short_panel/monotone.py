@@ -1,4 +1,4 @@
-"""Inequalities (5) of Proposition 4, under which the LR test is uniformly most powerful among invariant ones."""
+"""Inequalities (5) of Proposition 4, under which no invariant test is locally more powerful than LR."""
 
 from functools import cache
 from typing import Annotated
@@ -102,7 +102,7 @@ def _add_powers(shifted: FloatArray, central: FloatArray, nu: FloatArray, square
 
 @kernel(fastmath={"contract"})
 def _moment_series(a: FloatArray, c: FloatArray, count: int) -> None:
-    """c_j = E[Q^j] / j! in the first `count` columns, from c_0 = 1 and (j + 1) c_(j+1) = sum_i a_i c_(j-i)."""
+    """c_j = E[Q^j] / j! in `count` columns, from c_0 = 1 and (j + 1) c_(j+1) = sum_i a_i c_(j-i)."""
     # Each c_j is pushed onto the later ones: the compiler does not vectorise sums over descending rows.
     top, current = len(a), np.empty(count)
     for j in range(top):

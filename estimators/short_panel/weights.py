@@ -110,6 +110,14 @@ def block_sums(residuals: FloatArray, blocks: ArrayLike | None) -> tuple[FloatAr
     return sums[:, :t], sums[:, t:]
 
 
+def exposure_covariance(fit: FactorFit, exposures: FloatArray, blocks: ArrayLike | None) -> FloatArray:
+    """Estimate Z' Sigma Z / n for N x K exposures Z, where Sigma is the errors' covariance across assets."""
+    codes, residuals = block_codes(blocks, fit.n), fit.residuals
+    sums = np.array([np.bincount(codes, row * z) for z in exposures.T for row in residuals])
+    sums = sums.reshape(exposures.shape[1], fit.t * (codes.max() + 1))
+    return np.asarray(sums @ sums.T / (fit.n * (fit.t - fit.k)))
+
+
 def block_codes(blocks: ArrayLike | None, n: int) -> IntArray:
     """Number the blocks from 0. Without labels, each asset is its own."""
     if blocks is None:

@@ -1,0 +1,1 @@
+_target_: mcsim.estimators.short_panel.spanning.Spanning
