@@ -95,7 +95,7 @@ def _floats(table: Table, label: str) -> Iterator[str]:
 def _fit(table: Table) -> tuple[_Type, list[range]]:
     """The largest type in which the table has the fewest side-by-side parts, and their columns."""
     keys = [
-        max(_width(text, _KEY_CHARACTERS) for text in texts)
+        max(_width(text, _KEY_CHARACTERS) for text in set(texts))
         for texts in zip(table.row_names, *table.rows, strict=True)
     ]
     widths = _column_widths(table)
@@ -165,7 +165,7 @@ def _head_lines(table: Table, block: range) -> float:
 
 def _tabular(table: Table, block: range, keys: list[Key]) -> list[str]:
     indent = len(table.row_names)
-    numeric = [all(re.fullmatch(r"[-+.\de]*", key[i]) for key in table.rows) for i in range(indent)]
+    numeric = [all(re.fullmatch(r"[-+.\de]*", key[i]) for key in keys) for i in range(indent)]
     alignment = "".join("r" if number else "l" for number in numeric) + "r" * len(block)
     lines = [rf"\begin{{tabular}}{{@{{}}{alignment or 'l'}@{{}}}}", r"\toprule"]
     *upper, lowest = spans(table.headings[block.start : block.stop])
