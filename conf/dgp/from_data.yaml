@@ -1,0 +1,3 @@
+_target_: mcsim.dgp.from_data.FromData
+file: example
+factors: 3

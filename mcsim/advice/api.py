@@ -1,0 +1,147 @@
+"""`mcsim.advise`."""
+
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Annotated, Any
+
+from joblib import cpu_count
+from pydantic import Field, NonNegativeInt, PositiveInt, ValidationError
+
+from ..analysis.summary import shown_names
+from ..api import Estimators, object_overrides
+from ..config.catalog import Catalog
+from ..config.components import Resolver
+from ..config.overrides import Override, parse_overrides, refuse_repeats
+from ..data import ReadOptions, Source, impute, load_dataset
+from ..errors import InputError, NotApplicable, unknown_name
+from ..estimation.api import overrides_of
+from ..estimation.methods import KEYS, choose_methods
+from ..options import Options, explain
+from ..panel import Panel
+from ..protocols import Estimator
+from ..running.pools import local_pool
+from ..running.progress import progress_bar
+from ..running.worker import JobEstimator, single_threaded
+from .decision import next_k
+from .folder import check_advice_folder
+from .results import Advice
+from .trials import Laboratory
+
+DESIGN = "from_data"
+# Those that cost about one eigendecomposition: each is applied to some thousand panels.
+DEFAULT_ESTIMATORS = ("bai_ng", "ahn_horenstein", "onatski_ed", "onatski_test", "dpa")
+# With fewer cells, those are done before worker processes have started.
+_CELLS_WORTH_WORKERS = 20_000
+
+
+class Settings(Options):
+    """The keywords of `advise` that are about neither the estimators nor the file."""
+
+    reps: Annotated[int, Field(ge=20, le=100_000)] = 100
+    seed: NonNegativeInt = 0
+    em_factors: NonNegativeInt | None = None
+    jobs: PositiveInt | None = None
+
+
+def advise(
+    data: Source,
+    *overrides: str,
+    estimators: Estimators | None = None,
+    params: Mapping[str, Any] | None = None,
+    config_dir: str | Path | Sequence[str | Path] | None = None,
+    out: str | Path | None = None,
+    report: bool = True,
+    quiet: bool = False,
+    **options: Any,
+) -> Advice:
+    """Measure the estimators on simulated panels like this one, and recommend a number of factors.
+
+    Args:
+        data: a file, "example", a DataFrame or a T x N array. Rows are dates.
+        overrides: as on the command line, such as "estimator.bai_ng.kmax=10".
+        estimators: names, functions or configured instances, as in `mcsim.run`, or "all". By default
+            the fast ones.
+        params: values by config key, such as `{"estimator.bai_ng.kmax": 10}`.
+        config_dir: a folder with your own estimator/ configs.
+        out: a folder for the files, with figures and report.html if `report`. By default none is written.
+        quiet: show no progress bar.
+        options: `reps`, the panels simulated for each k (100); `seed`; `kmax`, for every estimator that has
+            one; `em_factors`, the number that fills missing cells; `jobs`, the worker processes; and the
+            fields of `mcsim.data.ReadOptions`.
+    """
+    resolver = Resolver(Catalog([config_dir] if isinstance(config_dir, str | Path) else config_dir or []))
+    given = {key: value for key, value in options.items() if value is not None}
+    keys = {key: given.pop(key) for key in ("reps", "seed", "kmax") if key in given}
+    changes = parse_overrides(overrides) + overrides_of({**keys, **(params or {})})
+    changes += object_overrides(resolver, None, estimators, {change.key for change in changes})
+    refuse_repeats(changes)
+    reading, settings = _split(given | {c.key: c.value for c in changes if c.key in ("reps", "seed")})
+    methods = choose_methods(resolver, _estimator_overrides(changes))
+    inputs = (Path(data),) if isinstance(data, str | PathLike) else ()
+    if out is not None:
+        check_advice_folder(Path(out), inputs)
+
+    dataset = load_dataset(data, reading)
+    with single_threaded():
+        completed = impute(dataset, settings.em_factors)
+    design: Any = resolver.target(resolver.catalog.component("dgp", DESIGN), "dgp")
+    variants = tuple(method.variant for method in methods)
+    entries = tuple(JobEstimator(m.variant.name, m.variant.source, Estimator(m.function)) for m in methods)
+    laboratory = Laboratory(Panel(completed.values), entries, design.calibrate, settings.seed, settings.reps)
+    observed, left_out = laboratory.observe()
+    if not observed:
+        reasons = "".join(f"\n  {source}: {reason}" for source, reason in left_out.items())
+        raise NotApplicable(f"No estimator gives a number of factors for {dataset.source}.{reasons}")
+
+    is_quick = dataset.values.size < _CELLS_WORTH_WORKERS and {v.name for v in variants} <= {
+        *DEFAULT_ESTIMATORS
+    }
+    workers = settings.jobs or (1 if is_quick else int(cpu_count()))
+    fingerprints = [variant.fingerprint for variant in variants]
+    with local_pool(workers, fingerprints) as pool, progress_bar(dataset.source, quiet=quiet) as bar:
+        trials, refused = laboratory.trials(set(observed.values()), observed, pool, bar)
+        if not trials:
+            raise InputError(f"{dataset.source}: {refused[min(refused)]}")
+        while (k := next_k(trials)) is not None:
+            trials |= laboratory.trials([k], observed, pool, bar)[0]
+
+    names = shown_names(variants, set(observed))
+    advice = Advice(
+        dataset=completed,
+        filled_share=dataset.missing_cells / dataset.values.size,
+        laboratory=laboratory,
+        variants=variants,
+        observed=observed,
+        labels=tuple(names[key] for key in observed),
+        trials=dict(sorted(trials.items())),
+        left_out=left_out | {f"k = {k}": reason for k, reason in refused.items()},
+        inputs=inputs,
+    )
+    if out is not None:
+        advice.save(out, report=report)
+    return advice
+
+
+def _estimator_overrides(changes: Sequence[Override]) -> list[Override]:
+    """The overrides for `choose_methods`, which takes all estimators where none are named."""
+    for change in changes:
+        if change.key.split(".")[0] not in (*KEYS, "reps"):
+            known = ("estimators", "estimator.NAME.PARAMETER", "kmax", "reps", "seed")
+            raise unknown_name("key", change.key, known)
+    by_key = {change.key: change for change in changes if change.key != "reps"}
+    chosen = by_key.setdefault("estimators", Override("estimators", (list(DEFAULT_ESTIMATORS),)))
+    if chosen.value in ("all", ["all"]):
+        del by_key["estimators"]
+    return list(by_key.values())
+
+
+def _split(options: Mapping[str, Any]) -> tuple[ReadOptions, Settings]:
+    known = [*Settings.model_fields, "kmax", *ReadOptions.model_fields]
+    if unknown := [key for key in options if key not in known]:
+        raise unknown_name("keyword", unknown[0], known)
+    own = {key: value for key, value in options.items() if key in Settings.model_fields}
+    try:
+        return ReadOptions(**{key: options[key] for key in options.keys() - own.keys()}), Settings(**own)
+    except ValidationError as error:
+        raise explain(error) from error
