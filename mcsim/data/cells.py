@@ -44,7 +44,7 @@ class Cells:
         texts = rows.flatten()
         decimal = options.decimal or decimal_mark(texts, commas_are_likely)
         plain = matches(texts, PLAIN[decimal])
-        numbers = to_floats(texts, plain)
+        numbers = to_floats(texts, plain, decimal)
 
         # Dates, names and marks repeat, so the slower rules see each distinct text once.
         others = np.flatnonzero(~plain)

@@ -16,7 +16,7 @@ MISSING_MARKS = (
 )
 
 # Numbers whose text need not be kept. With a leading zero, it may be a name such as 001690.
-PLAIN = {".": r"^-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?$", ",": r"^-?(0|[1-9]\d*)$"}
+PLAIN = {mark: rf"^-?(0|[1-9]\d*)([{mark}]\d+)?([eE][+-]?\d+)?$" for mark in ".,"}
 _FLOAT = r"^[+-]?((\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|(?i:inf|infinity))$"
 _SPELLINGS = (
     ("[\N{MINUS SIGN}\N{EN DASH}]", "-"),
@@ -41,10 +41,14 @@ def is_mark(texts: pa.Array, extra: Sequence[str] = ()) -> Mask:
     return np.asarray(pc.is_in(pc.utf8_lower(texts), marks), dtype=bool)
 
 
-def to_floats(texts: pa.Array, are_numbers: Mask) -> FloatArray:
-    values = np.full(len(texts), np.nan)
-    values[are_numbers] = texts.filter(pa.array(are_numbers)).cast(pa.float64()).to_numpy()
-    return values
+def to_floats(texts: pa.Array, are_numbers: Mask, decimal: str = ".") -> FloatArray:
+    """NaN where a text is no number. Marking those as null in the same buffers saves copying the rest."""
+    _, offsets, data = texts.buffers()
+    if decimal != ".":
+        data = pa.py_buffer(data.to_pybytes().replace(decimal.encode(), b"."))
+    valid = pa.py_buffer(np.packbits(np.pad(are_numbers, (texts.offset, 0)), bitorder="little"))
+    numbers = pa.Array.from_buffers(texts.type, len(texts), [valid, offsets, data], offset=texts.offset)
+    return np.asarray(numbers.cast(pa.float64()).to_numpy(zero_copy_only=False, writable=True))
 
 
 def spelled_numbers(texts: pa.Array, decimal: str) -> FloatArray:

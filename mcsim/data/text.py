@@ -22,7 +22,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
-_SAMPLED_LINES = 200
+_SAMPLED_LINES = 100
 
 
 @dataclass(frozen=True)
@@ -36,35 +36,49 @@ class Fields:
 
 
 def split_fields(content: bytes, options: ReadOptions) -> Fields:
-    text, notes = _decode(content, options.encoding)
-    if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    text = text.rstrip("\n\x1a")
-    if not text or text.isspace():
+    text, notes = _as_utf8(content, options.encoding)
+    if b"\r" in text:
+        text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if not text.endswith(b"\n"):
+        text = text.rstrip(b"\x1a") + b"\n"
+    if text.isspace():
         raise InputError("the file is empty.")
-    if "\0" in text:
+    if b"\0" in text:
         raise InputError("it is neither text nor an Excel, Parquet, Stata, NumPy or MATLAB file.")
-    check_cells(text.count("\n"))
-    lines = pc.split_pattern(pa.array([text], pa.string()), "\n").flatten()
-    separator = _separator(lines, options.separator)
+    separator = _separator(text, options.separator)
     if separator == " ":
-        lines = pc.utf8_trim_whitespace(lines)
+        rows = pc.ascii_split_whitespace(pc.utf8_trim_whitespace(_split(text, b"\n").flatten()))
     else:
-        check_cells(text.count(separator))
-    rows = pc.ascii_split_whitespace(lines) if separator == " " else pc.split_pattern(lines, separator)
-    if '"' in text and (rows := _unquoted(rows)) is None:
-        return Fields(*_split_quoted(text, separator), separator, notes)
+        rows = _split(text, separator.encode())
+    if b'"' in text and (rows := _unquoted(rows)) is None:
+        return Fields(*_split_quoted(text.decode(), separator), separator, notes)
     return Fields(rows, np.arange(1, len(rows) + 1), separator, notes)
 
 
-def _decode(content: bytes, encoding: str | None) -> tuple[str, tuple[str, ...]]:
+def _split(text: bytes, separator: bytes) -> pa.Array:
+    """The fields of each line, whatever the quotes. Arrow's own splitting takes three times as long."""
+    codes = np.frombuffer(text, np.uint8)
+    is_end = codes == ord(separator)
+    is_end |= codes == ord("\n")
+    check_cells(int(np.count_nonzero(is_end)))
+    ends = np.flatnonzero(is_end)
+    offsets = np.zeros(len(ends) + 1, np.int32)
+    np.subtract(ends, np.arange(len(ends), dtype=np.int32), out=offsets[1:], casting="unsafe")
+    data = pa.py_buffer(text.translate(None, separator + b"\n"))
+    fields = pa.StringArray.from_buffers(len(ends), pa.py_buffer(offsets), data)
+    return pa.ListArray.from_arrays(np.r_[0, np.flatnonzero(codes[ends] == ord("\n")) + 1], fields)
+
+
+def _as_utf8(content: bytes, encoding: str | None) -> tuple[bytes, tuple[str, ...]]:
     marked = next((name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)), None)
     start = content[:200]
     if not marked and start.count(0) > 0.4 * len(start):
         marked = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     chosen = encoding or marked or "utf-8"
+    if chosen == "utf-8" and content.isascii():
+        return content, ()
     try:
-        return content.decode(chosen).removeprefix("\ufeff"), ()
+        return content.decode(chosen).removeprefix("\ufeff").encode(), ()
     except LookupError as error:
         raise InputError(f"--encoding {encoding} is no known encoding; try utf-8 or cp1252.") from error
     except UnicodeError as error:
@@ -73,22 +87,23 @@ def _decode(content: bytes, encoding: str | None) -> tuple[str, tuple[str, ...]]
     # What is valid UTF-8 stays so: files edited on two systems mix the two.
     note = "The file is not UTF-8 and was read as Windows-1252; if names look wrong, give --encoding."
     escaped = content.decode(errors="surrogateescape").removeprefix("\ufeff")
-    return re.sub("[\udc80-\udcff]", lambda byte: _windows_character(byte[0]), escaped), (note,)
+    return re.sub("[\udc80-\udcff]", lambda byte: _windows_character(byte[0]), escaped).encode(), (note,)
 
 
 def _windows_character(escaped: str) -> str:
     return escaped.encode(errors="surrogateescape").decode("cp1252", errors="replace")
 
 
-def _separator(lines: pa.Array, given: str | None) -> str:
+def _separator(text: bytes, given: str | None) -> str:
     if given is not None:
         separator = _SEPARATOR_NAMES.get(given.lower(), given)
-        if len(separator) != 1 or separator in '"\r\n':
-            raise InputError(f"--separator {given!r} should be one character, tab or space.")
+        if len(separator.encode()) != 1 or separator in '"\r\n':
+            raise InputError(f"--separator {given!r} should be one ASCII character, tab or space.")
         return separator
-    picks = np.unique(np.linspace(0, len(lines) - 1, _SAMPLED_LINES).astype(int))
-    starts = pc.utf8_slice_codeunits(lines.take(picks), 0, 2000).to_pylist()
-    sample = [re.sub(r'"[^"]*"', "0", line) for line in starts if line.strip()]
+    picks = np.linspace(0, len(text) - 1, _SAMPLED_LINES).astype(int)
+    starts = {text.rfind(b"\n", 0, pick) + 1 for pick in picks.tolist()}
+    lines = (text[start : start + 1000].partition(b"\n")[0].decode(errors="ignore") for start in starts)
+    sample = [re.sub(r'"[^"]*"', "0", line) for line in lines if line.strip()]
     # Titles have commas and spaces too, so lines that are mostly digits decide where there are any.
     sample = [
         line for line in sample if len(re.findall(r"\d", line)) > len(re.findall(r"[^\W\d]", line))

@@ -53,15 +53,14 @@ def find_timeline(table: Table, options: ReadOptions) -> Timeline:
     names = table.names or ()
     named = [column for column, name in enumerate(names) if _TIME_NAME.fullmatch(name)]
     timelines = _from_parts(table, named)
+    dated = None if wanted is None else column_named(table, wanted)
+    date_format = options.date_format if dated is None else None
     for column in _candidates(table, named):
-        if wanted is None or column != column_named(table, wanted):
-            timelines += _from_column(
-                table, column, options if wanted is None else ReadOptions(), column in named
-            )
+        timelines += _from_column(table, column, date_format, column in named) if column != dated else []
     counters = _counters(table, named)
-    if wanted is not None:
-        column = column_named(table, wanted)
-        chosen = (_from_column(table, column, options, True, insist=True) or [_numbered(table, column)])[0]
+    if dated is not None:
+        found = _from_column(table, dated, options.date_format, is_named=True, insist=True)
+        chosen = found[0] if found else _numbered(table, dated)
     elif timelines:
         chosen = max(timelines, key=lambda timeline: (timeline.dates.nunique(), timeline.columns[0] in named))
     elif options.date_format:
@@ -87,7 +86,7 @@ def _candidates(table: Table, named: list[int]) -> list[int]:
 
 
 def _from_column(
-    table: Table, column: int, options: ReadOptions, is_named: bool, insist: bool = False
+    table: Table, column: int, date_format: str | None, is_named: bool, insist: bool = False
 ) -> list[Timeline]:
     """The column's dates, or nothing if it holds none. Mostly dates with a fault among them is an error."""
     cells = table.body[:, column]
@@ -99,8 +98,8 @@ def _from_column(
     is_number = cells.kinds == NUMBER
     is_numeric = 2 * is_number.sum() > len(codes)
     expected = insist or is_named or (column == 0 and not is_numeric)
-    if options.date_format and expected:
-        stamps, notes = read_dates(texts, options.date_format, place)
+    if date_format and expected:
+        stamps, notes = read_dates(texts, date_format, place)
     elif is_numeric:
         numbers = np.empty(len(texts))
         numbers[codes] = cells.numbers
