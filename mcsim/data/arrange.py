@@ -101,7 +101,7 @@ def _long_columns(
     counts = {
         c: len(table.body[:, c].distinct()[1])
         for c in free
-        if c in whole or c not in numeric or _ID_NAME.fullmatch(names[c])
+        if c in whole or (table.body.kinds[:, c] == TEXT).any() or _ID_NAME.fullmatch(names[c])
     }
     ids = [column for column, count in counts.items() if 1 < count <= 0.75 * len(table.rows)]
     if not ids:

@@ -10,6 +10,7 @@ from ..data.dataset import some
 from ..report.page import Illustration, forgiving
 from ..report.style import BLUE, GREY, VERMILION, add_legend, line_style, literal, new_figure, styled
 from .methods import Method
+from .records import sequential_tests
 from .rolling_figures import ROLLING_FIGURES, time_axis
 
 if TYPE_CHECKING:
@@ -59,8 +60,7 @@ def _scree(results: "Estimates") -> Iterator[Illustration]:
 
 
 def _pvalues(results: "Estimates") -> Iterator[Illustration]:
-    records = results.records
-    pvalues = records[(records["measure"] == "pvalue") & records["term"].str.isdecimal()]
+    pvalues = sequential_tests(results.records).query("measure == 'pvalue' and counts == 'factors'")
     if pvalues.empty:
         return
     figure, (axes,) = new_figure(height=2.2)

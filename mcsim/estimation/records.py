@@ -12,6 +12,12 @@ from .methods import Method
 
 COLUMNS = ["estimator", "measure", "term", "value"]
 FLAG = "flag_"
+TARGETS = {
+    "k": "factors",
+    "k_dynamic": "dynamic factors",
+    "k_omitted": "omitted factors",
+    "rank": "dimensions of the observed factors",
+}
 
 
 def tabulate(
@@ -37,6 +43,15 @@ def tabulate(
     return (
         pd.DataFrame(numbers, columns=[*leading, *COLUMNS]).drop_duplicates(ignore_index=True),
         pd.DataFrame(problems, columns=[*leading, "estimator", "message"]),
+    )
+
+
+def sequential_tests(records: pd.DataFrame) -> pd.DataFrame:
+    """The rows of tests whose term is a count, and in `counts` what their estimator counts."""
+    targets = records[records["kind"] == "selection"].groupby("source")["measure"].first()
+    tests = records[(records["kind"] == "test") & records["term"].str.isdecimal()]
+    return tests.assign(
+        counts=[TARGETS.get(name := targets.get(source, "k"), name) for source in tests["source"]]
     )
 
 

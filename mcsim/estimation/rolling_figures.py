@@ -9,6 +9,7 @@ import pandas as pd
 from ..arrays import FloatArray
 from ..report.page import Illustration
 from ..report.style import COLOUR_MAP, COLOURS, GREY, add_legend, line_style, literal, new_figure
+from .records import sequential_tests
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -59,7 +60,7 @@ def _pvalues(results: "Estimates") -> Iterator[Illustration]:
     from matplotlib.colors import BoundaryNorm, ListedColormap
 
     records = results.records
-    tests = records[(records["measure"] == "pvalue") & records["term"].str.isdecimal()]
+    tests = sequential_tests(records).query("measure == 'pvalue'")
     if tests.empty:
         return
     figure, panels = new_figure(tests["estimator"].nunique(), columns=1, height=1.6)
@@ -73,7 +74,7 @@ def _pvalues(results: "Estimates") -> Iterator[Illustration]:
         mesh = axes.pcolormesh(_edges(results), np.arange(grid.shape[1] + 1) - 0.5, grid.T, **colours)
         selected = records[(records["estimator"] == estimator) & (records["kind"] == "selection")]
         axes.plot(_ends(results)[selected["window"]], selected["value"], "o", color="black", markersize=2.2)
-        axes.set_title(literal(estimator), loc="left")
+        axes.set_title(literal(f"{estimator!s}: k {rows['counts'].iloc[0]} against more", 90), loc="left")
         axes.set_ylabel("k tested")
         axes.locator_params(integer=True)
     _label_time(panels[-1], results)

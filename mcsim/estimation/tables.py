@@ -6,12 +6,11 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from ..report.table import Entry, Key, Table, plain_table
-from .records import FLAG
+from .records import FLAG, TARGETS, sequential_tests
 
 if TYPE_CHECKING:
     from .results import Estimates
 
-TARGETS = {"k": "factors", "k_dynamic": "dynamic factors", "k_omitted": "omitted factors"}
 SHOWN_COMPONENTS = 10
 _HEADINGS = {"pvalue": "p-value", "r2": "R2"}
 
@@ -19,11 +18,12 @@ _HEADINGS = {"pvalue": "p-value", "r2": "R2"}
 def panel_tables(results: "Estimates", full: bool) -> Iterator[Table]:
     records = results.records
     yield _selections(results)
-    tests = records[(records["kind"] == "test") & _is_shown(records)]
-    is_sequence = tests["term"].str.isdecimal()
-    notes = ["The null hypothesis is k factors. Each estimator selects k at a level of its own."]
-    yield _grid("Tests of each k", tests[is_sequence], {"term": "k"}, ["estimator", "measure"], notes)
-    yield _grid("Other tests", tests[~is_sequence], {"estimator": "estimator", "term": "term"}, ["measure"])
+    shown = records[_is_shown(records)]
+    sequences = sequential_tests(shown)
+    for counts, tests in sequences.groupby("counts", sort=False):
+        yield _grid(f"Tests of k {counts!s} against more", tests, {"term": "k"}, ["estimator", "measure"])
+    others = shown[shown["kind"] == "test"].drop(sequences.index)
+    yield _grid("Other tests", others, {"estimator": "estimator", "term": "term"}, ["measure"])
 
     estimates = records[records["kind"] == "estimate"]
     fits = records[(records["measure"] == "r2") & records["estimator"].isin(estimates["estimator"])]
@@ -70,18 +70,20 @@ def _selections(results: "Estimates") -> Table:
     records, has_gaps = results.records, bool(results.dataset.missing_cells)
     methods = {method.variant.source: method for method in results.methods}
     treatments = {"impute": "EM", "complete": "complete series", "native": "native"}
-    flags = records[(records["kind"] == "flag") & (records["term"] == "")]
+    flags = records[records["kind"] == "flag"]
     selections = records[records["kind"] == "selection"]
     rows = []
     for row in selections.sort_values("measure", kind="stable").to_dict("records"):
         method = methods[row["source"]]
         kmax = method.variant.params.get("kmax")
         remarks = ["at kmax"] if isinstance(kmax, int) and row["value"] >= kmax else []
-        raised = flags.loc[flags["estimator"] == row["estimator"], "measure"]
+        raised = flags.loc[
+            (flags["estimator"] == row["estimator"]) & (flags["term"] == row["term"]), "measure"
+        ]
         remarks += [flag.removeprefix(FLAG).replace("_", " ") for flag in raised]
         rows.append(
             {
-                "estimator": f"{row['estimator']} {row['term']}".strip(),
+                "estimator": f"{row['estimator']} {row['term']}".removesuffix(row["measure"]).strip(),
                 "counts": TARGETS.get(row["measure"], row["measure"]),
                 "k": int(row["value"]),
                 "kmax": "" if kmax is None else str(kmax),

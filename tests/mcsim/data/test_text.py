@@ -122,6 +122,13 @@ def test_long_with_numeric_ids_and_several_values(clean, read):
     np.testing.assert_array_equal(dataset.values, clean)
 
 
+def test_long_with_ids_that_are_partly_numbers(clean, read):
+    names = ["037833100", "17275R102", "594918104", "931142103"]
+    assert read(
+        clean.set_axis(names, axis=1).melt(var_name="security", ignore_index=False).to_csv()
+    ).names == tuple(names)
+
+
 def test_long_with_numbered_ids_and_periods(clean, read):
     rows = [f"{i + 1},{t + 1},{clean.iloc[t, i]}" for i in range(4) for t in range(14)]
     np.testing.assert_array_equal(read("\n".join(["id,t,y", *rows])).values, clean)

@@ -39,7 +39,7 @@ def test_every_estimator_on_the_example():
     results = estimate("example", factors="example", blocks="example")
     assert results.failures.empty
     assert {method.variant.name for method in results.methods} == set(Catalog().names("estimator"))
-    assert all(name.startswith(("LR", "short_panel", "KP")) for name in results.not_applicable["estimator"])
+    assert results.not_applicable["estimator"].tolist() == ["short_panel_lr", "short_panel_spanning"]
     assert list(results.estimates) == ["estimator", "measure", "term", "value"]
     assert results.k[["IC1", "IC2", "ER", "ED"]].tolist() == [3, 3, 3, 3]
     assert value(results, "xi1", "k_omitted") == 1
@@ -150,6 +150,15 @@ def test_a_window_gives_what_its_dates_alone_give():
     pd.testing.assert_frame_equal(second.reset_index(drop=True), alone.estimates)
     assert rolling.k.loc["2013-06"].to_dict() == alone.k.to_dict()
     np.testing.assert_array_equal(rolling.factors.xs("2013-06", level="end").dropna(axis=1), alone.factors)
+
+
+def test_tests_of_rank_are_not_shown_as_tests_of_the_number_of_factors():
+    chosen = ["short_panel_lr", "short_panel_spanning"]
+    results = estimate("example", estimators=chosen, factors="example", blocks="example", start=2019)
+    tables = {table.title: {column[0] for column in table.columns} for table in results.document().tables}
+    assert tables["Tests of k factors against more"] == {"LR"}
+    assert tables["Tests of k dimensions of the observed factors against more"] == {"Wilks"}
+    assert list(results.k.index) == ["LR"]
 
 
 def test_much_filling_comes_with_a_caution():
