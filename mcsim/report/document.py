@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from math import isnan
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -157,7 +158,10 @@ def _ranking_tables(ranking: pd.DataFrame) -> Iterator[Table]:
 
 
 def _with_error(values: "pd.Series[float]", errors: "pd.Series[float]") -> list[str]:
-    return [f"{value:z.3f} ({error:.3f})" for value, error in zip(values, errors, strict=True)]
+    return [
+        "n/a" if isnan(value) else f"{value:z.3f}" + ("" if isnan(error) else f" ({error:.3f})")
+        for value, error in zip(values, errors, strict=True)
+    ]
 
 
 def _precision_notes(results: "Results") -> Iterator[str]:

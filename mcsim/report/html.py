@@ -9,10 +9,10 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from .document import Document
 from .style import PNG_DPI
-from .table import DIFFERS_MARK, spans
+from .table import DIFFERS_MARK, Table, spans
 from .text import visible
 
-MAX_ENTRIES = 20_000  # of a table; browsers labour over more
+MAX_ROWS, MAX_ENTRIES = 500, 20_000  # of a table; browsers labour over more
 _SCREEN_DPI = 130
 
 
@@ -34,6 +34,10 @@ class Picture:
         return int.from_bytes(self.png[16:20]) * _SCREEN_DPI // PNG_DPI
 
 
+def _rows_shown(table: Table) -> int:
+    return max(1, min(MAX_ROWS, MAX_ENTRIES // max(len(table.columns), 1)))
+
+
 def as_html(document: Document, pictures: Sequence[Picture], appendix: Mapping[str, str]) -> str:
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).with_name("templates")),
@@ -49,5 +53,5 @@ def as_html(document: Document, pictures: Sequence[Picture], appendix: Mapping[s
         appendix=appendix,
         spans=spans,
         mark=DIFFERS_MARK,
-        max_entries=MAX_ENTRIES,
+        rows_shown=_rows_shown,
     )

@@ -9,6 +9,7 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import accumulate, groupby, pairwise
 from math import ceil
 
 from .document import Document
@@ -70,10 +71,11 @@ def _floats(table: Table, label: str) -> Iterator[str]:
     notes_fit = note_lines <= _NOTE_LINES_IN_FLOAT
     caption = 50 + 12 * (len(table.title) // 60)
     room = (TEXT_HEIGHT - caption - _NOTE_LEADING * note_lines * notes_fit) / size.leading
+    shared = _shared_keys(list(table.rows))
     pages = [
-        _tabular(table, block, keys)
+        _tabular(table, block, keys, shared)
         for block in blocks
-        for keys in _row_parts(table, block, room - _head_lines(table, block))
+        for keys in _row_parts(table, block, room - _head_lines(table, block), shared)
     ]
     for number, tabular in enumerate(pages):
         lines = [r"\begin{table}[htbp]", r"\centering"]
@@ -145,14 +147,34 @@ def _packed(sizes: Sequence[float], groups: Sequence[int], room: float) -> list[
     return next(runs for step in range(10, 21) if len(runs := greedy(room * step / 20)) <= fewest)
 
 
-def _row_parts(table: Table, block: range, room: float) -> list[list[Key]]:
+def _run_lengths(keys: Sequence[Key], length: int) -> list[int]:
+    return [len(list(run)) for _, run in groupby(key[:length] for key in keys)]
+
+
+def _shared_keys(keys: Sequence[Key]) -> int:
+    """How many leading keys divide the rows into groups of one size, and so are written once a group."""
+    shared, groups = 0, None
+    for length in range(1, len(keys[0]) if keys else 0):
+        runs = _run_lengths(keys, length)
+        if len(runs) > 1 and len(set(runs)) == 1 and runs[0] > 1 and groups in (None, runs):
+            shared, groups = length, runs
+    return shared
+
+
+def _row_parts(table: Table, block: range, room: float, shared: int) -> list[list[Key]]:
     heights = [
         max([1, *(len(_wrapped(part, _KEY_CHARACTERS)) for part in key), *(_height(row[i]) for i in block)])
         + 1.25 * any(entry and entry.printed for entry in row)
         for key, row in table.rows.items()
     ]
     keys = list(table.rows)
-    return [keys[run.start : run.stop] for run in _packed(heights, [1] * len(keys), room)]
+    groups = _run_lengths(keys, shared)
+    starts = [0, *accumulate(groups)]
+    for start in starts[1:-1]:
+        heights[start] += 0.6
+    if any(sum(heights[start:stop]) > room for start, stop in pairwise(starts)):
+        groups = [1] * len(keys)
+    return [keys[run.start : run.stop] for run in _packed(heights, groups, room)]
 
 
 def _head_lines(table: Table, block: range) -> float:
@@ -163,7 +185,7 @@ def _head_lines(table: Table, block: range) -> float:
     )
 
 
-def _tabular(table: Table, block: range, keys: list[Key]) -> list[str]:
+def _tabular(table: Table, block: range, keys: list[Key], shared: int) -> list[str]:
     indent = len(table.row_names)
     numeric = [all(re.fullmatch(r"[-+.\de]*", key[i]) for key in keys) for i in range(indent)]
     alignment = "".join("r" if number else "l" for number in numeric) + "r" * len(block)
@@ -179,9 +201,14 @@ def _tabular(table: Table, block: range, keys: list[Key]) -> list[str]:
         lines.append(rules)
     names = [_cell(name, _KEY_CHARACTERS, "b", "l") for name in table.row_names]
     lines += [_row([*names, *(_heading(text, count, "r") for text, count in lowest)]), r"\midrule"]
-    for key in keys:
+    for above, key in pairwise([(), *keys]):
         entries = [table.rows[key][i] or Entry("") for i in block]
-        lines.append(_row([*(_cell(part, _KEY_CHARACTERS, "t", "l") for part in key), *map(_ours, entries)]))
+        repeats = above[:shared] == key[:shared]
+        lines += [r"\addlinespace"] if above and not repeats else []
+        shown = ("",) * shared + key[shared:] if repeats else key
+        lines.append(
+            _row([*(_cell(part, _KEY_CHARACTERS, "t", "l") for part in shown), *map(_ours, entries)])
+        )
         if any(entry.printed for entry in entries):
             papers = [rf"({escape(entry.printed)}\rlap{{)}}" if entry.printed else "" for entry in entries]
             lines.append(_row([""] * indent + papers) + ("" if key == keys[-1] else "[2pt]"))

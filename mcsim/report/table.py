@@ -14,6 +14,7 @@ from ..study import TableSpec, value_key
 
 DEFAULT_DIGITS = 3
 DIFFERS_MARK = "*"
+NO_VALUE = "none"  # of a design parameter
 _NO_RESULT = {FAILED: "failed", NOT_APPLICABLE: "n/a"}
 _ROW_KEY = ["cell", "estimator", "measure", "term"]
 
@@ -109,6 +110,7 @@ def build_table(
     keys = pd.DataFrame({name: [show(value) for value in frame[name]] for name in dimensions})
     # Rows name their cell among all the study's, even if only one cell has the measure.
     design = dimensions[: dimensions.index("estimator")]
+    keys[design] = keys[design].replace("", NO_VALUE)
     cells = summary.drop_duplicates("cell")[design].map(show)
     placed = [name for name in (*spec.rows, *spec.columns) if name in design]
     row_names = [*spec.rows, *([] if spec.where else needed_dimensions(cells, placed, design))]

@@ -9,7 +9,7 @@ from ...analysis.mcse import Z_95
 from ...analysis.measures import COUNT_MEANS
 from ..page import Illustration
 from ..style import GREY, WIDTH, add_legend, line_style, literal, new_figure
-from .view import Grid, RunView, is_number, measure_name, omissions, spread
+from .view import Grid, RunView, is_number, measure_name, omissions, spread, term_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,7 +20,7 @@ MAX_PANELS, MAX_LINES, MAX_POINTS = 9, 12, 200
 _USUAL_LEVEL = 0.05
 _VARIANTS: dict[str, tuple[str, dict[str, Any]]] = {
     ADJUSTED: ("size-adjusted", {"linestyle": ":", "markerfacecolor": "white"}),
-    ASYMPTOTIC: ("asymptotic", {"linestyle": "--", "marker": "_"}),
+    ASYMPTOTIC: ("asymptotic", {"linestyle": "--", "marker": "x"}),
 }
 _BANDS = "Bands and bars are 95% Monte Carlo intervals."
 
@@ -85,7 +85,8 @@ def _curves(
             _curve(axes, axis, points, label, style)
         axis.mark(axes, 12 if single else 6)
         axes.set_title(literal(title, 60 if single else 28, lines=3))
-    figure.supxlabel(literal(factor) + (" (log scale)" if axis.logarithmic else ""))
+    moving = f", with {grid.companions[factor]} moving too" if factor in grid.companions else ""
+    figure.supxlabel(literal(factor) + (" (log scale)" if axis.logarithmic else "") + moving)
     figure.supylabel(literal(quantity, 36))
     add_legend(figure)
     cell_counts = (shown["cell"].nunique(), len(cells))
@@ -95,7 +96,7 @@ def _curves(
 
 def _arranged(grid: Grid, frame: pd.DataFrame, others: dict[str, list[str]]) -> pd.DataFrame:
     """Give each row its `panel` and `line`. A lone estimator gets a line for each level of a factor."""
-    line, by_term = frame["estimator"], frame["term"].nunique() > 1
+    line, by_term = frame["estimator"], frame.groupby("estimator")["term"].nunique().max() > 1
     if len(others) > 1 and frame.loc[frame["measure"] != ASYMPTOTIC, "series"].nunique() == 1:
         few = [name for name, values in others.items() if len(values) <= 4 and all(map(is_number, values))]
         if few:
@@ -104,7 +105,7 @@ def _arranged(grid: Grid, frame: pd.DataFrame, others: dict[str, list[str]]) -> 
     titles = {cell: grid.label(cell, list(others)) for cell in frame["cell"].unique()}
     panel = frame["cell"].map(titles)
     if by_term:
-        panel = (panel + ", " + frame["term"]).str.strip(", ")
+        panel = (panel + ", " + frame["term"].map(term_name)).str.strip(", ")
     return frame.assign(panel=panel, line=line)
 
 
@@ -154,7 +155,7 @@ def _curve(axes: "Axes", axis: _Axis, points: pd.DataFrame, label: str, style: d
     if joined.any():
         axes.fill_between(x[joined], low[joined], high[joined], color=style["color"], alpha=0.15, linewidth=0)
         [line] = axes.plot(x[joined], y[joined], label=label, **style)
-        if joined.sum() > 30 or style["marker"] == "_":
+        if joined.sum() > 30 or points["measure"].iloc[0] == ASYMPTOTIC:
             line.set_marker("")
     if not joined.all():
         axes.vlines(x[~joined], low[~joined], high[~joined], color=style["color"], linewidth=0.8)

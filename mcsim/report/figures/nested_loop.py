@@ -7,7 +7,7 @@ import numpy as np
 
 from ..page import Illustration
 from ..style import COLOURS, GREY, WIDTH, literal
-from .view import Grid, RunView, measure_name, omissions
+from .view import Grid, RunView, measure_name, omissions, term_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,8 +35,9 @@ def nested_loop(run: RunView, measure: str) -> Illustration | None:
     size = ceil(len(estimators) / ceil(len(estimators) / LINES_IN_PANEL))
     frame = frame.assign(group=frame["estimator"].map(lambda name: estimators.index(name) // size))
     groups = [group for _, group in frame.groupby(["term", "group"], sort=False)][:MAX_PANELS]
-    factors = list(levels)[:MAX_FACTORS]
-    heights = [{1: 2.4, 2: 1.6, 3: 1.5}.get(len(groups), 1.2)] * len(groups) + [0.38 * len(factors)]
+    keys = {factor: _key(grid, factor, cells) for factor in list(levels)[:MAX_FACTORS]}
+    heights = [{1: 2.4, 2: 1.6, 3: 1.5}.get(len(groups), 1.2)] * len(groups)
+    heights.append(sum(map(_loop_height, keys.values())))
     figure = Figure(figsize=(WIDTH, sum(heights) + 0.3), layout="constrained")
     *panels, strip = figure.subplots(len(heights), sharex=True, height_ratios=heights)
     scales: dict[str, Axes] = {}
@@ -50,14 +51,16 @@ def nested_loop(run: RunView, measure: str) -> Illustration | None:
             _steps(axes, steps, COLOURS[index], _DASHES[index], literal(name, 24, lines=2))
         if measure in _TARGETS:
             axes.axhline(_TARGETS[measure], color=GREY, linewidth=0.5, zorder=0)
-        axes.set_ylabel(literal(measure_name(measure) + (f", {term}" if term else ""), 20, lines=2))
+        axes.set_ylabel(
+            literal(measure_name(measure) + (f", {term_name(term)}" if term else ""), 20, lines=2)
+        )
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1), borderaxespad=0.2, handlelength=2.6)
     curves = (sum(group["series"].nunique() for group in groups), frame["series"].nunique())
-    _loops(strip, grid, factors, cells)
+    _loops(strip, grid, keys, cells)
     caption = (
         f"Nested-loop plot of the {measure_name(measure)}. Each step is a cell; the grey steps below give "
         "its design, rising through the values listed."
-        + omissions(cells=(len(cells), len(all_cells)), curves=curves)
+        + omissions(cells=(len(cells), len(all_cells)), factors=(len(keys), len(levels)), curves=curves)
     )
     return Illustration(f"nested-loop-{measure}", caption, figure)
 
@@ -69,13 +72,25 @@ def _steps(
     axes.plot(x, np.repeat(values, 2), color=colour, linestyle=dashes, linewidth=0.9, label=label)
 
 
-def _loops(axes: "Axes", grid: Grid, factors: list[str], cells: list[int]) -> None:
-    for row, factor in enumerate(factors):
+def _key(grid: Grid, factor: str, cells: list[int]) -> str:
+    levels = grid.levels(factor, cells)
+    names = [grid.described(factor, level) or "-" for level in levels]
+    listed = names if len(names) <= 20 else [*names[:3], "...", names[-1]]
+    return literal(f"{factor}: {', '.join(listed)}", 100, lines=2)
+
+
+def _loops(axes: "Axes", grid: Grid, keys: dict[str, str], cells: list[int]) -> None:
+    """Under each factor's key, the steps of its levels; the y axis is in inches."""
+    top = 0.0
+    for factor, key in keys.items():
         levels = grid.levels(factor, cells)
         ranks = np.array([levels.index(level) for level in grid.design[factor].loc[cells]])
-        _steps(axes, 0.5 * ranks / max(len(levels) - 1, 1) - row - 0.95, GREY, "-", "")
-        listed = levels if len(levels) <= 16 else [*levels[:3], "...", levels[-1]]
-        text = literal(f"{factor}: {', '.join(level or '-' for level in listed)}", 100)
-        axes.text(0, -row - 0.34, text, fontsize=6.5, in_layout=False)
-    axes.set(xlim=(0, len(cells)), ylim=(-len(factors), 0), xticks=[])
+        axes.text(0, top, key, fontsize=6.5, verticalalignment="top", in_layout=False)
+        top -= _loop_height(key)
+        _steps(axes, top + 0.05 + 0.18 * ranks / max(len(levels) - 1, 1), GREY, "-", "")
+    axes.set(xlim=(0, len(cells)), ylim=(top, 0), xticks=[])
     axes.set_axis_off()
+
+
+def _loop_height(key: str) -> float:
+    return 0.38 + 0.12 * key.count("\n")

@@ -13,8 +13,8 @@ from .view import RunView, omissions, series_name, spread
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-MAX_PANELS, MAX_ESTIMATORS, MAX_ROWS = 6, 32, 48
-_MOST_NUMBERS = 800  # written into a heat map
+MAX_PANELS, MAX_ESTIMATORS, MAX_ROWS = 6, 32, 56
+_MOST_NUMBERS = 1500  # written into a heat map
 _WRONG, _TRUE_BAND = "0.55", "#d5e8f5"
 _LEGEND = {"true k": _TRUE_BAND, "correct selections": BLUE, "other selections": _WRONG}
 
@@ -28,8 +28,8 @@ def selected_k(run: RunView) -> Illustration | None:
         return None
     all_cells, all_names = list(frame["cell"].unique()), list(frame["series"].unique())
     names = all_names[:MAX_ESTIMATORS]
-    cells = spread(all_cells, MAX_PANELS if len(names) <= 16 else MAX_PANELS // 2)
-    height = 0.7 + len(names) * (0.17 if len(names) > 4 else 0.4)
+    cells = spread(all_cells, MAX_PANELS if len(names) <= 24 else MAX_PANELS // 2)
+    height = 0.7 + len(names) * (0.15 if len(names) > 4 else 0.4)
     figure, panels = new_figure(len(cells), height=height, width=WIDTH if len(cells) > 1 else 4.5)
     scored = False
     for axes, cell in zip(panels, cells, strict=True):
@@ -92,12 +92,12 @@ def hit_rates(run: RunView) -> Illustration | None:
     ]
     shown, breaks, rows_are = _heat_map_rows(run, rates)
 
-    labels, headings = [literal(row, 40) for row in shown.index], [literal(name, 28) for name in names]
-    margin = 1.0 + 0.06 * max(map(len, labels))
+    labels, headings = [literal(row, 44) for row in shown.index], [literal(name, 28) for name in names]
+    margin = 0.8 + 0.056 * max(map(len, labels))
     width = min(WIDTH, margin + 0.6 * len(names) + 0.6)
     column = (width - margin) / len(names)
     upright = 0.065 * max(map(len, headings)) > column
-    height = 0.16 * max(len(shown), 5) + (0.06 * max(map(len, headings)) if upright else 0.1)
+    height = 0.15 * max(len(shown), 5) + (0.06 * max(map(len, headings)) if upright else 0.1)
     figure, (axes,) = new_figure(height=height, width=width)
     values = 100 * shown.to_numpy(float)
     mesh = axes.pcolormesh(np.ma.masked_invalid(values), vmin=0, vmax=100)
@@ -108,7 +108,7 @@ def hit_rates(run: RunView) -> Illustration | None:
     axes.tick_params(length=0, labeltop=True, labelbottom=False)
     axes.spines[:].set_visible(False)
     figure.colorbar(mesh, label="hit rate (%)", aspect=30, shrink=min(1, 3 / height), pad=0.02)
-    if values.size <= _MOST_NUMBERS and column > 0.16:
+    if values.size <= _MOST_NUMBERS and column > 0.15:
         _write_numbers(axes, values, size=6 if column > 0.22 else 5)
     caption = (
         f"The percentage of replications in which the true k is selected{rows_are}"
@@ -125,7 +125,10 @@ def _heat_map_rows(run: RunView, rates: pd.DataFrame) -> tuple[pd.DataFrame, lis
     counts = [len(values) for values in levels.values()]
     if len(cells) > MAX_ROWS >= sum(counts):
         means = [
-            rates.groupby(grid.design[factor]).mean().loc[values].set_axis([f"{factor}={v}" for v in values])
+            rates.groupby(grid.design[factor])
+            .mean()
+            .loc[values]
+            .set_axis([f"{factor}={grid.described(factor, v)}" for v in values])
             for factor, values in levels.items()
         ]
         text = (
@@ -135,7 +138,10 @@ def _heat_map_rows(run: RunView, rates: pd.DataFrame) -> tuple[pd.DataFrame, lis
         return pd.concat(means), list(np.cumsum(counts)[:-1]), text
     chosen = spread(cells, MAX_ROWS)
     shown = rates.loc[chosen].set_axis([grid.label(cell) for cell in chosen])
-    return shown, [], "." + omissions(cells=(len(chosen), len(cells)))
+    slowest = grid.design[grid.factors[0]].to_numpy()[chosen]
+    breaks = list(np.flatnonzero(slowest[1:] != slowest[:-1]) + 1)
+    regular = len(set(np.diff([0, *breaks, len(chosen)]))) == 1 and len(breaks) < len(chosen) - 1
+    return shown, breaks if regular else [], "." + omissions(cells=(len(chosen), len(cells)))
 
 
 def _write_numbers(axes: "Axes", values: "np.typing.NDArray[np.float64]", size: float) -> None:

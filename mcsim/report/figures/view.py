@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import permutations
 from math import isfinite, nan
 from typing import TYPE_CHECKING, TypeVar
 
@@ -11,7 +12,7 @@ import pandas as pd
 from ...analysis.precision import main_measures
 from ...analysis.series import Series, read_cell
 from ...study import Study
-from ..table import needed_dimensions, show
+from ..table import NO_VALUE, needed_dimensions, show
 
 if TYPE_CHECKING:
     from ...results import Results
@@ -35,16 +36,23 @@ class Grid:
     Attributes:
         design: each cell's values as text; empty where its design lacks the parameter.
         factors: the fewest parameters that name a cell, the slowest to change first.
+        companions: {"n": "t"} where t is no factor because it moves with n.
     """
 
     def __init__(self, study: Study) -> None:
-        cells = [{name: show(value) or "none" for name, value in c.columns.items()} for c in study.cells]
+        cells = [{name: show(value) or NO_VALUE for name, value in c.columns.items()} for c in study.cells]
         self.design = pd.DataFrame(cells, index=range(len(cells))).fillna("")
         needed = needed_dimensions(self.design, [], list(self.design.columns))
         self.factors = sorted(needed, key=lambda name: self.design[name].ne(self.design[name].shift()).sum())
         sizes = [name for name in ("n", "t") if name in self.design and self.design[name].nunique() > 1]
         self._naming = [*(name for name in self.factors if name not in sizes), *sizes]
-        self._named_axes = {name for cell in study.cells for name in cell.levels}
+        self.companions = {
+            factor: size
+            for factor, size in permutations(sizes, 2)
+            if factor in needed
+            and size not in needed
+            and self.design.groupby(factor)[size].nunique().max() == 1
+        }
 
     def levels(self, factor: str, cells: Iterable[int]) -> list[str]:
         """A factor's values in some cells: numbers in rising order, then the others as they come."""
@@ -52,19 +60,18 @@ class Grid:
         numbers = [value for value in values if is_number(value)]
         return [*sorted(numbers, key=float), *(value for value in values if not is_number(value))]
 
-    def setting(self, factor: str, level: str) -> str:
-        """`n=50`; the named level of an axis speaks for itself."""
-        return (
-            level
-            if factor in self._named_axes and len(level) > 3 and level[0].isalpha()
-            else f"{factor}={level}"
-        )
+    def described(self, factor: str, level: str) -> str:
+        """A level with the size that moves with it, if there is one: `50 (t=200)`."""
+        if factor not in self.companions:
+            return level
+        size = self.companions[factor]
+        return f"{level} ({size}={self.design.loc[self.design[factor] == level, size].iloc[0]})"
 
     def label(self, cell: int, factors: Sequence[str] | None = None) -> str:
-        names = self._naming if factors is None else [name for name in self._naming if name in factors]
-        return ", ".join(
-            self.setting(name, level) for name in names if (level := self.design[name].iat[cell])
-        )
+        """A cell's name, or the part of it that some factors give."""
+        wanted = self._naming if factors is None else [*factors, *map(self.companions.get, factors)]
+        levels = {name: self.design[name].iat[cell] for name in self._naming if name in wanted}
+        return ", ".join(f"{name}={level}" for name, level in levels.items() if level)
 
     def panel_size(self, cell: int) -> float:
         sizes = [self.design[name].iat[cell] for name in ("n", "t") if name in self.design]
@@ -106,7 +113,11 @@ class RunView:
 
 
 def series_name(estimator: str, term: str) -> str:
-    return f"{estimator} ({term})" if term else estimator
+    return f"{estimator} ({term_name(term)})" if term else estimator
+
+
+def term_name(term: str) -> str:
+    return f"term {term}" if is_number(term) else term
 
 
 def measure_name(measure: str) -> str:

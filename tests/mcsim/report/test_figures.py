@@ -130,14 +130,14 @@ def test_standard_errors_of_zero_can_be_drawn(run):
 
 
 def test_a_large_grid_is_averaged_or_sampled_and_says_so(run):
-    results = run("dgp.a=5,4,3,2,1,0,6", "dgp.b=range(7)", dgp=design, estimators=count, reps=1)
+    results = run("dgp.a=5,4,3,2,1,0,6,7", "dgp.b=range(8)", dgp=design, estimators=count, reps=1)
     figures, rates = by_name(results), results.summary.query("measure == 'share_correct'")
     margins = [*rates.groupby("a")["value"].mean(), *rates.groupby("b")["value"].mean()]
     heat = figures["hit-rates"].figure.axes[0].collections[0]
     np.testing.assert_allclose(heat.get_array().ravel(), 100 * np.array(margins))
-    assert "over all 49 cells" in figures["hit-rates"].caption
-    assert "Only 6 of 49 cells are shown" in figures["selected-k"].caption
+    assert "over all 64 cells" in figures["hit-rates"].caption
+    assert "Only 6 of 64 cells are shown" in figures["selected-k"].caption
 
     steps, loops = figures["nested-loop-share_correct"].figure.axes
     np.testing.assert_array_equal(steps.lines[0].get_ydata()[::2], rates.sort_values(["a", "b"])["value"])
-    assert [text.get_text() for text in loops.texts] == [f"{name}: 0, 1, 2, 3, 4, 5, 6" for name in "ab"]
+    assert [text.get_text() for text in loops.texts] == [f"{name}: 0, 1, 2, 3, 4, 5, 6, 7" for name in "ab"]

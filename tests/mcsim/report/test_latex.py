@@ -95,3 +95,10 @@ def test_escaped_text_is_ascii_on_one_line_with_balanced_braces(text):
     bare = re.sub(r"\\.", "", escaped)
     assert bare.count("{") == bare.count("}")
     assert not set(bare) & set("%&#")
+
+
+def test_rows_in_groups_name_each_group_once_and_are_cut_between_groups(compiled):
+    frame = pd.DataFrame([(f"group{i}", j, 0) for i in range(5) for j in range(13)], columns=["a", "b", "c"])
+    text = compiled(source(plain_table("Groups", frame, keys=2)))
+    assert "continued" in text
+    assert re.findall(r"group(\d) +(\d+)", text) == [(str(i), "0") for i in range(5)]

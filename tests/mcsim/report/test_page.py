@@ -1,7 +1,9 @@
 import subprocess
 import sys
+from dataclasses import replace
 
 import matplotlib
+import pandas as pd
 import pytest
 
 from mcsim.errors import McsimWarning
@@ -9,6 +11,7 @@ from mcsim.report import figures
 from mcsim.report.document import Document
 from mcsim.report.page import Illustration, write_document
 from mcsim.report.style import new_figure, render, styled
+from mcsim.report.table import plain_table
 
 DOCUMENT = Document("Title", [], [], [], [])
 
@@ -100,3 +103,12 @@ style.render(style.new_figure(height=0.6, width=1.5)[0])
 assert "matplotlib.pyplot" not in sys.modules
 """
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_the_page_cuts_a_very_long_table_and_says_so(tmp_path):
+    table = plain_table("Long", pd.DataFrame({"row": range(501), "value": 0}), keys=1)
+    write_document(tmp_path, replace(DOCUMENT, tables=[table]))
+    page = (tmp_path / "report.html").read_text()
+    assert page.count('scope="row"') == 500
+    assert "the first 500 of 501 rows" in page
+    assert "| 500 | 0 |" in (tmp_path / "tables.md").read_text()

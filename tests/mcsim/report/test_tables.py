@@ -28,3 +28,11 @@ def test_differences_outside_the_tables_are_mentioned(awkward_run):
 
     assert not mentioned()
     assert mentioned(measures=["share_correct"])
+
+
+def test_a_parameter_without_a_value_is_named(run):
+    def design(rng, n=4, t=4, kappa=None):
+        return rng.standard_normal((t, n))
+
+    results = run("dgp.kappa=null,0.5", dgp=design, estimators={"one": lambda panel: 1}, reps=1)
+    assert list(results.document().tables[0].rows) == [("none",), ("0.5",)]
