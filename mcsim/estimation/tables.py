@@ -55,7 +55,7 @@ def rolling_tables(results: "Estimates", full: bool) -> Iterator[Table]:
     keys = {"start": "from", "end": "to"}
     selections = records[records["kind"] == "selection"]
     for target, rows in selections.groupby("measure", sort=False):
-        yield _grid(f"Number of {TARGETS.get(str(target), target)}", rows, keys, ["estimator"])
+        yield _grid(f"Number of {TARGETS.get(str(target), str(target))}", rows, keys, ["estimator"])
     is_alone = ~records["source"].isin(selections["source"])
     longer = records if full else records[is_alone]
     for estimator, rows in longer[longer["measure"] == "pvalue"].groupby("estimator", sort=False):
