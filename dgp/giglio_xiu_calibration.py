@@ -152,8 +152,7 @@ def calibrate(
 
 
 def _demeaned(returns: ArrayLike, factors: ArrayLike, role: str) -> tuple[FloatArray, tuple[str, ...]]:
-    names = [str(name) for name in getattr(factors, "columns", ())]
-    panel = Panel(returns, factors=factors, factor_names=names)
+    panel = Panel(returns, factors=factors)
     series = np.asarray(panel.factors)
     if not (series.size and np.isfinite(series).all() and np.ptp(series, axis=0).all()):
         raise InputError(f"The {role} factors should each vary over time, and have no missing values.")

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mcsim.arrays import FloatArray, read_only
-from mcsim.errors import InputError, NotApplicable
+from mcsim.errors import NotApplicable
 from mcsim.outcomes import Estimate
 from mcsim.panel import Panel
 
@@ -72,14 +72,8 @@ def least_squares_weights(regressors: FloatArray, complaint: str) -> FloatArray:
 
 
 def pricing_panel(returns: Panel | ArrayLike, factors: ArrayLike | None) -> Panel:
-    """The panel, with `factors` if they are given apart; a DataFrame's columns name them."""
-    if factors is None:
-        return Panel.of(returns)
-    dates = getattr(returns, "axes", None), getattr(factors, "axes", None)
-    if dates[0] and dates[1] and not dates[0][0].equals(dates[1][0]):
-        raise InputError("The returns and the factors have different indexes; align their dates first.")
-    names = [str(name) for name in getattr(factors, "columns", ())]
-    return Panel(returns, factors=factors, factor_names=names)
+    """The panel, with `factors` if they are given apart."""
+    return Panel.of(returns) if factors is None else Panel(returns, factors=factors)
 
 
 def demeaned_factors(panel: Panel) -> FloatArray:

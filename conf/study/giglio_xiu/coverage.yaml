@@ -1,6 +1,6 @@
 # @package _global_
 title: Coverage of 95% intervals in Giglio and Xiu's design
-cpu_seconds: 100
+cpu_seconds: 90
 dgp: {_base_: giglio_xiu}
 grid:
   n: [50, 100, 200]

@@ -2,5 +2,5 @@
 defaults: [giglio_xiu/_common, giglio_xiu/_premia, _self_]
 
 title: Giglio and Xiu, Table 2 (risk premia, n = 100)
-cpu_seconds: 60
+cpu_seconds: 45
 dgp: {n: 100}

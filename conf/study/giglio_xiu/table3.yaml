@@ -2,5 +2,5 @@
 defaults: [giglio_xiu/_common, giglio_xiu/_premia, _self_]
 
 title: Giglio and Xiu, Table 3 (risk premia, n = 200)
-cpu_seconds: 60
+cpu_seconds: 100
 dgp: {n: 200}

@@ -2,13 +2,13 @@
 defaults: [giglio_xiu/_common, _self_]
 
 title: Giglio and Xiu, Table 4 (the number of factors; the truth is 5)
-cpu_seconds: 60
+cpu_seconds: 55
 grid:
   n: [50, 100, 200]
   t: [50, 200, 600]
-estimators: [count]
+estimators: [giglio_xiu]
 estimator:
-  count: {_target_: mcsim.estimators.three_pass_count.FactorCount, pmax: 15}
+  giglio_xiu: {pmax: 15}
 notes:
   - >-
     The paper does not print its calibration, so this table rests on a stand-in, estimated from later vintages

@@ -1,0 +1,2 @@
+_target_: mcsim.estimators.three_pass_count.FactorCount
+pmax: 15
