@@ -1,5 +1,6 @@
 """`mcsim.advise`."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
@@ -14,25 +15,26 @@ from ..config.catalog import Catalog
 from ..config.components import Resolver
 from ..config.overrides import Override, parse_overrides, refuse_repeats
 from ..data import ReadOptions, Source, impute, load_dataset
-from ..errors import InputError, NotApplicable, unknown_name
+from ..errors import InputError, McsimWarning, NotApplicable, unknown_name
 from ..estimation.api import overrides_of
 from ..estimation.methods import KEYS, choose_methods
 from ..options import Options, explain
 from ..panel import Panel
 from ..protocols import Estimator
+from ..report.text import duration
 from ..running.pools import local_pool
 from ..running.progress import progress_bar
 from ..running.worker import JobEstimator, single_threaded
 from .decision import next_k
 from .folder import check_advice_folder
 from .results import Advice
-from .trials import Laboratory
+from .trials import Key, Laboratory
 
 DESIGN = "from_data"
 # Those that cost about one eigendecomposition: each is applied to some thousand panels.
 DEFAULT_ESTIMATORS = ("bai_ng", "ahn_horenstein", "onatski_ed", "onatski_test", "dpa")
-# With fewer cells, those are done before worker processes have started.
-_CELLS_WORTH_WORKERS = 20_000
+_SECONDS_WORTH_WORKERS = 10
+_SECONDS_WORTH_A_WARNING = 120
 
 
 class Settings(Options):
@@ -94,10 +96,7 @@ def advise(
         reasons = "".join(f"\n  {source}: {reason}" for source, reason in left_out.items())
         raise NotApplicable(f"No estimator gives a number of factors for {dataset.source}.{reasons}")
 
-    is_quick = dataset.values.size < _CELLS_WORTH_WORKERS and {v.name for v in variants} <= {
-        *DEFAULT_ESTIMATORS
-    }
-    workers = settings.jobs or (1 if is_quick else int(cpu_count()))
+    workers = _workers(laboratory, observed, settings.jobs)
     fingerprints = [variant.fingerprint for variant in variants]
     with local_pool(workers, fingerprints) as pool, progress_bar(dataset.source, quiet=quiet) as bar:
         trials, refused = laboratory.trials(set(observed.values()), observed, pool, bar)
@@ -121,6 +120,23 @@ def advise(
     if out is not None:
         advice.save(out, report=report)
     return advice
+
+
+def _workers(laboratory: Laboratory, observed: Mapping[Key, int], jobs: int | None) -> int:
+    """The worker processes that are worth starting. Warns of a long wait."""
+    panels = laboratory.reps * (len(set(observed.values())) + 1)
+    seconds = {source: each * panels for source, each in laboratory.seconds(observed).items()}
+    total = sum(seconds.values())
+    workers = jobs or (int(cpu_count()) if total > _SECONDS_WORTH_WORKERS else 1)
+    if total / workers > _SECONDS_WORTH_A_WARNING:
+        slowest = max(seconds, key=seconds.__getitem__)
+        warnings.warn(
+            f"This may take about {duration(total / workers)}, {seconds[slowest] / total:.0%} of it for "
+            f"{slowest}. Fewer reps or estimators would be faster.",
+            McsimWarning,
+            stacklevel=3,
+        )
+    return workers
 
 
 def _estimator_overrides(changes: Sequence[Override]) -> list[Override]:

@@ -39,7 +39,8 @@ def _hit_rates(advice: "Advice") -> Table:
     if advice.trusted:
         shown["trusted"] = ["yes" if label in advice.trusted else "" for label in advice.labels]
     notes = [
-        "The answer is the estimator's on your panel. "
+        "The answer is the estimator's on your panel. Read down the column of a k that fits; at k = kmax, "
+        "one that always overshoots looks perfect. "
         f"Monte Carlo standard errors are at most {50 / sqrt(advice.laboratory.reps):.2g} points."
     ]
     title = "Hit rate (%): how often each estimator is right on panels like yours with k factors"
@@ -66,8 +67,8 @@ def _candidates(advice: "Advice") -> Table:
         "that of the answers on your panel. The best k is the smallest that fits, unless a larger one makes "
         f"the answers over {BETTER_BY:.0f} times as likely.",
         "The last three columns describe the errors: their mean serial correlation, the standard deviation "
-        "of their variance by date, and their variance in the strongest direction across series (1 if they are "
-        "uncorrelated), both relative to the mean.",
+        "of their variance by date, and their variance in the strongest direction across series (1 if they "
+        "are uncorrelated), both relative to the mean.",
     ]
     return plain_table("Which k explains the answers", shown, keys=1, notes=notes)
 

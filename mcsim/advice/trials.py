@@ -18,7 +18,7 @@ from ..running.chunks import Chunk
 from ..running.pools import Pool
 from ..running.progress import Bar
 from ..running.rows import Rows, Tag
-from ..running.worker import Job, JobEstimator, simulate, single_threaded
+from ..running.worker import Job, JobEstimator, Simulated, simulate, single_threaded
 from .fit import CHECKED_EIGENVALUES, Fit, leftover
 
 NO_ANSWER = -1
@@ -96,8 +96,7 @@ class Laboratory:
 
     def observe(self) -> tuple[dict[Key, int], dict[str, str]]:
         """The numbers of factors selected on the data and, by source, why an estimator selected none."""
-        job = Job(self.seed, "data", Design(lambda _: self.panel), self.estimators)
-        rows = simulate(job, Chunk(0, range(1), range(1))).rows
+        rows = self._on_the_data(self.estimators).rows
         tagged = [(rows.tags[row["tag"]], row["value"]) for row in rows.array]
         answers = {(tag.source, tag.label): int(value) for tag, value in tagged if _selects_k(tag)}
         messages = {tag.source: tag.message for tag, _ in tagged if tag.message}
@@ -105,6 +104,10 @@ class Laboratory:
         return answers, {
             s: messages.get(s, "it does not select the number of static factors") for s in silent
         }
+
+    def seconds(self, observed: Mapping[Key, int]) -> dict[str, float]:
+        """By source, the CPU time for one panel. Ask after `observe`, which has loaded any compiled code."""
+        return self._on_the_data(self._answering(observed)).seconds
 
     def trials(
         self, ks: Iterable[int], observed: Mapping[Key, int], pool: Pool, bar: Bar
@@ -122,8 +125,7 @@ class Laboratory:
                 models[k] = model
             bar.advance(self.reps)
 
-        sources = {source for source, _ in observed}
-        jobs = {k: self._job(k, model, sources) for k, model in models.items()}
+        jobs = {k: self._job(k, model, observed) for k, model in models.items()}
         chunks = (c for k in models for c in Chunk(k, range(1), range(self.reps)).split(_CHUNK_REPS))
         rows: dict[int, list[Rows]] = {k: [] for k in models}
         for done in pool.run((jobs[c.cell], c, inf) for c in chunks):
@@ -131,10 +133,17 @@ class Laboratory:
             bar.advance(len(done.chunk))
         return {k: self._trial(k, model, observed, rows[k]) for k, model in models.items()}, refused
 
-    def _job(self, k: int, model: Model, sources: set[str]) -> Job:
-        answering = [entry for entry in self.estimators if entry.source in sources]
+    def _on_the_data(self, estimators: tuple[JobEstimator, ...]) -> Simulated:
+        job = Job(self.seed, "data", Design(lambda _: self.panel), estimators)
+        return simulate(job, Chunk(0, range(1), range(1)))
+
+    def _answering(self, observed: Mapping[Key, int]) -> tuple[JobEstimator, ...]:
+        sources = {source for source, _ in observed}
+        return tuple(entry for entry in self.estimators if entry.source in sources)
+
+    def _job(self, k: int, model: Model, observed: Mapping[Key, int]) -> Job:
         spectrum = JobEstimator(_SPECTRUM, _SPECTRUM, Estimator(_Leftover(k)))
-        return Job(self.seed, f"calibrated:{k}", Design(model), (*answering, spectrum))
+        return Job(self.seed, f"calibrated:{k}", Design(model), (*self._answering(observed), spectrum))
 
     def _trial(self, k: int, model: Model, observed: Mapping[Key, int], chunks: Sequence[Rows]) -> Trial:
         columns = {key: column for column, key in enumerate(observed)}

@@ -35,7 +35,8 @@ def _recommended(advice: "Advice") -> Iterator[str]:
     named = reliable or advice.trusted
     low, high = f"{rates[named[-1]]:.0%}", f"{rates[named[0]]:.0%}"
     factors = counted(advice.best_k, "factor") if advice.best_k else "no factors"
-    yield f"{'Recommendation' if reliable else 'Tentative recommendation'}: {factors}."
+    is_firm = reliable and (advice.answers[rates >= RELIABLE_HIT_RATE] == advice.best_k).all()
+    yield f"{'Recommendation' if is_firm else 'Tentative recommendation'}: {factors}."
     yield (
         f"Believe {some(named, 6)}, which {'gives' if len(named) == 1 else 'give'} that answer here and "
         f"{'is' if len(named) == 1 else 'are'} right in {high if low == high else f'{low} to {high}'} "
@@ -52,16 +53,21 @@ def _untrusted(advice: "Advice") -> Iterator[str]:
         yield "those that give it here miss it in most such panels, or give it with a factor fewer too."
     else:
         yield "no estimator gives it here."
+    if others := [k for k, trial in advice.trials.items() if k > advice.best_k and trial.fit.holds]:
+        yield f"Designs with more factors ({some(others)}) fit too, but explain the answers little better."
 
 
 def _limits(advice: "Advice") -> Iterator[str]:
     """What the user should know before acting on the best k."""
     k, trials = advice.best_k, advice.trials
-    rates = advice.hit_rates[k]
-    dissent = advice.answers[(rates >= RELIABLE_HIT_RATE) & (advice.answers != k)]
-    if len(dissent):
-        answers = [f"{label} says {answer}" for label, answer in dissent.items()]
-        yield f"Against it: {some(answers)}, though usually right on such panels."
+    dissents = (advice.hit_rates[k] >= RELIABLE_HIT_RATE) & (advice.answers != k)
+    unexplained = (trials[k].share(trials[k].observed) == 0) & ~dissents
+    for chosen, reason in (
+        (dissents, "from estimators that are usually right on such panels"),
+        (unexplained, "which no such panel gave"),
+    ):
+        if answers := [f"{label} = {answer}" for label, answer in advice.answers[chosen].items()]:
+            yield f"Against it stand answers {reason}: {some(answers)}."
     if trials[k].has_correlated_errors:
         yield (
             "The errors are correlated across series, with "
