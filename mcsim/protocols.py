@@ -9,6 +9,7 @@ the labels it reports, and `check(n, t)`, which raises `NotApplicable` for panel
 On a user's own data, an estimator's `details` method is called instead, in the same way, if it has one: it
 reports everything of interest, such as a p-value for each k. Its attribute `missing` says what to do about
 missing cells first: "impute" (the default), "complete" to keep only complete series, or "native" for nothing.
+A `figure(panel)` method adds a matplotlib figure to the report.
 """
 
 import inspect

@@ -43,8 +43,10 @@ def forecast(plan: Plan, shard: tuple[int, int] | None = None) -> Forecast:
     failures: dict[str, None] = {}
     for stratum in strata:
         cell = int(stratum[len(stratum) // 2])
-        done = simulate(plan.job(cell), pilot_chunk(Chunk(cell, whole.draws, whole.reps)), PILOT_SECONDS)
-        paces.append(done.pace)
+        job = plan.job(cell)
+        simulate(job, Chunk(cell, range(1), range(1)))  # loads and compiles code
+        done = simulate(job, pilot_chunk(Chunk(cell, whole.draws, whole.reps)), PILOT_SECONDS)
+        paces.append(done.cpu_seconds / len(done.chunk))
         sizes.append(_bytes_per_replication(done.rows, len(done.chunk)))
         failures |= {f"{tag.source}: {tag.message}": None for tag in done.rows.tags if tag.kind == "failure"}
     weights = [len(stratum) for stratum in strata]
