@@ -106,4 +106,5 @@ def _condition_numbers(moments: FloatArray) -> FloatArray:
     """The root of the largest eigenvalue over the smallest, for each of a stack of matrices."""
     values = np.linalg.eigvalsh(moments)
     ratios = np.divide(values[:, -1], values[:, 0], out=np.full(len(values), np.inf), where=values[:, 0] > 0)
-    return np.sqrt(ratios, out=ratios)
+    numbers: FloatArray = np.sqrt(ratios)
+    return numbers

@@ -2,7 +2,7 @@
 defaults: [gos/_selection, _self_]
 
 title: Gagliardini, Ossola and Scaillet, Table 7 (selection probabilities, balanced panels)
-cpu_seconds: 200
+cpu_seconds: 210
 dgp: {_base_: gos}
 grid:
   t: [150, 500]

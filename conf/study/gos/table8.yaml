@@ -11,7 +11,7 @@ notes:
     Tables 8 and 9, so it agrees with the print largely by construction.
   - The trimming level is chi_2 = T / min_dates. Trimming by condition number is not applied here.
   - >-
-    Minima and maxima over simulations have no standard error, so they match only when equal to the print.
+    Minima and maxima over simulations have no standard error, so they match only when they equal the print.
     The paper does not state its number of simulations; the comparison assumes 1,000.
 tables:
   - title: Assets kept

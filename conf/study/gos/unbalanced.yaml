@@ -2,7 +2,7 @@
 defaults: [gos/_selection, _self_]
 
 title: Gagliardini, Ossola and Scaillet, selection probabilities in unbalanced panels
-cpu_seconds: 150
+cpu_seconds: 130
 dgp: {_base_: gos_unbalanced}
 grid:
   n: [500, 1000, 3000, 6000, 9000]
