@@ -188,7 +188,8 @@ def _head_lines(table: Table, block: range) -> float:
 def _tabular(table: Table, block: range, keys: list[Key], shared: int) -> list[str]:
     indent = len(table.row_names)
     numeric = [all(re.fullmatch(r"[-+.\de]*", key[i]) for key in keys) for i in range(indent)]
-    alignment = "".join("r" if number else "l" for number in numeric) + "r" * len(block)
+    alignment = "".join("r" if number else "l" for number in numeric)
+    alignment += "".join("l" if table.worded[i] else "r" for i in block)
     lines = [rf"\begin{{tabular}}{{@{{}}{alignment or 'l'}@{{}}}}", r"\toprule"]
     *upper, lowest = spans(table.headings[block.start : block.stop])
     for line in upper:

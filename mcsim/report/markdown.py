@@ -34,7 +34,7 @@ def as_markdown(document: Document) -> str:
 def table_lines(table: Table) -> Iterator[str]:
     headings = [" ".join(filter(None, heading)) for heading in table.headings]
     yield _line(map(escape, [*table.row_names, *headings]))
-    yield _line(["---"] * len(table.row_names) + ["--:"] * len(headings))
+    yield _line(["---"] * len(table.row_names) + ["---" if worded else "--:" for worded in table.worded])
     for key, entries in table.rows.items():
         yield _line([*map(escape, key), *map(_entry, entries)])
 

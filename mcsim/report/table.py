@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby
 from math import ceil, isnan, log10
 from typing import Any
@@ -50,6 +51,15 @@ class Table:
     @property
     def has_errors(self) -> bool:
         return any(entry and entry.mcse for entries in self.rows.values() for entry in entries)
+
+    @cached_property
+    def worded(self) -> list[bool]:
+        """Whether each column holds words and no numbers, and so is set flush left."""
+        texts = [
+            {entry.text for row in self.rows.values() if (entry := row[i])} - {"", *_NO_RESULT.values()}
+            for i in range(len(self.columns))
+        ]
+        return [bool(column) and all(text[0].isalpha() for text in column) for column in texts]
 
     @property
     def legend(self) -> str:

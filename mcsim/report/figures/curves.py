@@ -65,11 +65,17 @@ def _curves(
         return name in preferred and numbers > 2, numbers, name == "n"
 
     factor = max(reversed(levels), key=merit)
-    frame = _arranged(grid, frame, {name: values for name, values in levels.items() if name != factor})
+    along, level_of, x_levels = {factor}, grid.design[factor], levels[factor]
+    if factor in ("n", "t") and {"n", "t"} <= levels.keys():
+        sizes = grid.design["n"] + "\N{MULTIPLICATION SIGN}" + grid.design["t"]
+        pairs = list(sizes[cells].unique())
+        if 2 * len(pairs) <= len(levels["n"]) * len(levels["t"]):  # a list of sizes, with no curve in n or t
+            factor, along, level_of, x_levels = "n \N{MULTIPLICATION SIGN} t", {"n", "t"}, sizes, pairs
+    frame = _arranged(grid, frame, {name: values for name, values in levels.items() if name not in along})
     all_panels, all_lines = list(frame["panel"].unique()), list(frame["line"].unique())
     titles, lines = spread(all_panels, MAX_PANELS), all_lines[:MAX_LINES]
-    axis = _Axis(spread(levels[factor], MAX_POINTS))
-    frame = frame.assign(level=grid.design[factor].to_numpy()[frame["cell"]])
+    axis = _Axis(spread(x_levels, MAX_POINTS))
+    frame = frame.assign(level=level_of.to_numpy()[frame["cell"]])
     shown = frame[
         frame["panel"].isin(titles) & frame["line"].isin(lines) & frame["level"].isin(axis.positions)
     ]
@@ -82,7 +88,8 @@ def _curves(
             suffix, variant = _VARIANTS.get(measure, ("", {}))
             label = literal(line, 40) + (f", {suffix}" if suffix and suffix not in line.lower() else "")
             style = line_style(lines.index(line)) | variant
-            _curve(axes, axis, points, label, style)
+            aside = axis.step * 0.5 * ((lines.index(line) + 0.5) / len(lines) - 0.5)
+            _curve(axes, axis, points, label, style, aside)
         axis.mark(axes, 12 if single else 6)
         axes.set_title(literal(title, 60 if single else 28, lines=3))
     moving = f", with {grid.companions[factor]} moving too" if factor in grid.companions else ""
@@ -121,9 +128,9 @@ class _Axis:
             and np.diff(numbers).max() > 3 * np.diff(numbers).min()
         )
         places = list(np.log(numbers) if self.logarithmic else numbers)
-        step = (places[-1] - places[0]) / min(len(places) - 1, 4) if len(places) > 1 else 1.0
+        self.step = (places[-1] - places[0]) / min(len(places) - 1, 4) if len(places) > 1 else 1.0
         while len(places) < len(levels):
-            places.append(places[-1] + step if places else 0.0)
+            places.append(places[-1] + self.step if places else 0.0)
         self.positions = dict(zip(levels, places, strict=True))
         self.width = places[-1] - places[0]
 
@@ -138,12 +145,15 @@ class _Axis:
         axes.set_xticks(
             [ticks[level] for level in levels], labels, rotation=90 * (len("  ".join(labels)) > 7 * most)
         )
-        margin = 0.05 if all(map(is_number, levels)) else 0.1
+        margin = 0.05 * self.width if all(map(is_number, levels)) else self.step / 2
         start = min(self.positions.values())
-        axes.set_xlim(start - margin * self.width, start + (1 + margin) * self.width)
+        axes.set_xlim(start - margin, start + self.width + margin)
 
 
-def _curve(axes: "Axes", axis: _Axis, points: pd.DataFrame, label: str, style: dict[str, Any]) -> None:
+def _curve(
+    axes: "Axes", axis: _Axis, points: pd.DataFrame, label: str, style: dict[str, Any], aside: float
+) -> None:
+    """Join the numbers; other levels get points with bars, set `aside` from those of other lines."""
     points = points.assign(x=points["level"].map(axis.positions)).sort_values("x")
     x, y = points["x"].to_numpy(float), points["value"].to_numpy(float)
     reach = Z_95 * np.nan_to_num(points["mcse"].to_numpy(float))
@@ -158,6 +168,7 @@ def _curve(axes: "Axes", axis: _Axis, points: pd.DataFrame, label: str, style: d
         if joined.sum() > 30 or points["measure"].iloc[0] == ASYMPTOTIC:
             line.set_marker("")
     if not joined.all():
+        x = x + aside
         axes.vlines(x[~joined], low[~joined], high[~joined], color=style["color"], linewidth=0.8)
         [line] = axes.plot(x[~joined], y[~joined], label="" if joined.any() else label, **style)
         line.set_linestyle("none")

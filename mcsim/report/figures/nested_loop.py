@@ -48,7 +48,7 @@ def nested_loop(run: RunView, measure: str) -> Illustration | None:
         for name, rows in group.drop_duplicates(["cell", "estimator"]).groupby("estimator", sort=False):
             index = estimators.index(name) % size
             steps = rows.set_index("cell")["value"].reindex(cells).to_numpy(float)
-            _steps(axes, steps, COLOURS[index], _DASHES[index], literal(name, 24, lines=2))
+            _steps(axes, steps, COLOURS[index], _DASHES[index], literal(name, 34))
         if measure in _TARGETS:
             axes.axhline(_TARGETS[measure], color=GREY, linewidth=0.5, zorder=0)
         axes.set_ylabel(

@@ -35,8 +35,9 @@ def selected_k(run: RunView) -> Illustration | None:
     for axes, cell in zip(panels, cells, strict=True):
         rows = {series_name(name, s.key.term): s.rows for name, s in run.outcomes(cell, "selection")}
         scored |= _distributions(axes, {row: rows[name] for row, name in enumerate(names) if name in rows})
+        del rows  # before the next cell is read
         first = axes.get_subplotspec().is_first_col()  # type: ignore[union-attr]
-        labels = [literal(name, 28) for name in names] if first else []
+        labels = [literal(name, 34) for name in names] if first else []
         axes.set_yticks(-np.arange(len(labels)) + 0.4, labels)
         axes.set(ylim=(0.9 - len(names), 1), title=literal(run.grid.label(cell), 26, lines=3))
     low, high = min(axes.dataLim.x0 for axes in panels), max(axes.dataLim.x1 for axes in panels)
@@ -92,7 +93,7 @@ def hit_rates(run: RunView) -> Illustration | None:
     ]
     shown, breaks, rows_are = _heat_map_rows(run, rates)
 
-    labels, headings = [literal(row, 44) for row in shown.index], [literal(name, 28) for name in names]
+    labels, headings = [literal(row, 44) for row in shown.index], [literal(name, 34) for name in names]
     margin = 0.8 + 0.056 * max(map(len, labels))
     width = min(WIDTH, margin + 0.6 * len(names) + 0.6)
     column = (width - margin) / len(names)
@@ -109,7 +110,7 @@ def hit_rates(run: RunView) -> Illustration | None:
     axes.spines[:].set_visible(False)
     figure.colorbar(mesh, label="hit rate (%)", aspect=30, shrink=min(1, 3 / height), pad=0.02)
     if values.size <= _MOST_NUMBERS and column > 0.15:
-        _write_numbers(axes, values, size=6 if column > 0.22 else 5)
+        _write_numbers(axes, values, size=min(6, 28 * column))
     caption = (
         f"The percentage of replications in which the true k is selected{rows_are}"
         + (" Blanks have no result." if np.isnan(values).any() else "")
@@ -139,7 +140,7 @@ def _heat_map_rows(run: RunView, rates: pd.DataFrame) -> tuple[pd.DataFrame, lis
     chosen = spread(cells, MAX_ROWS)
     shown = rates.loc[chosen].set_axis([grid.label(cell) for cell in chosen])
     slowest = grid.design[grid.factors[0]].to_numpy()[chosen]
-    breaks = list(np.flatnonzero(slowest[1:] != slowest[:-1]) + 1)
+    breaks = [int(row) + 1 for row in np.flatnonzero(slowest[1:] != slowest[:-1])]
     regular = len(set(np.diff([0, *breaks, len(chosen)]))) == 1 and len(breaks) < len(chosen) - 1
     return shown, breaks if regular else [], "." + omissions(cells=(len(chosen), len(cells)))
 

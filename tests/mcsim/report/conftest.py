@@ -23,7 +23,9 @@ def awkward_counts(panel):
 def awkward_inference(panel):
     mean, stderr = panel.data.mean(), 1 / sqrt(panel.data.size)
     return [
-        HypothesisTest(abs(mean / stderr), erfc(abs(mean / stderr) / sqrt(2)), label=f"test {AWKWARD[3]}"),
+        HypothesisTest(
+            abs(mean / stderr), erfc(abs(mean / stderr) / sqrt(2)), label=f"test {AWKWARD[3]}", term="0"
+        ),
         Estimate(mean, stderr, label=f"mean {AWKWARD[3]}", term="mu"),
         Statistic(0.05 + panel.truth["mu"] / 2, name="rejection_rate", label="theory"),
     ]

@@ -103,7 +103,7 @@ def test_a_null_that_is_no_number_stands_apart_and_decisions_have_no_pvalue_plot
 
 def test_pvalue_plot_is_the_empirical_distribution(drawn, awkward_run, awkward):
     axes = drawn["p-values"].figure.axes[0]
-    levels, shares = labelled(axes)[f"test {awkward[3]}"].get_xydata().T ** 2
+    levels, shares = labelled(axes)[f"test {awkward[3]} (term 0)"].get_xydata().T ** 2
     pvalues = awkward_run.outcomes(0)["pvalue"].dropna()
     np.testing.assert_allclose(shares, stats.ecdf(pvalues).cdf.evaluate(levels))
     assert axes.get_title().endswith("(null)")
@@ -141,3 +141,12 @@ def test_a_large_grid_is_averaged_or_sampled_and_says_so(run):
     steps, loops = figures["nested-loop-share_correct"].figure.axes
     np.testing.assert_array_equal(steps.lines[0].get_ydata()[::2], rates.sort_values(["a", "b"])["value"])
     assert [text.get_text() for text in loops.texts] == [f"{name}: 0, 1, 2, 3, 4, 5, 6, 7" for name in "ab"]
+
+
+def test_a_list_of_sizes_shares_one_axis(run):
+    sizes = [{"n": 4, "t": 4}, {"n": 4, "t": 8}, {"n": 8, "t": 6}, {"n": 9, "t": 4}]
+    results = run(dgp=design, estimators=decision, params={"grid.size": sizes}, reps=5)
+    [axes] = by_name(results)["size-and-power"].figure.axes
+    rates = results.summary.query("measure == 'rejection_rate'")["value"]
+    assert axes.get_xticklabels()[2].get_text() == "8\N{MULTIPLICATION SIGN}6"
+    np.testing.assert_array_equal(axes.lines[0].get_ydata(), rates)

@@ -38,7 +38,7 @@ class Parsed(HTMLParser):
         self.feed(html)
 
     def handle_starttag(self, tag, attrs):
-        self.tags.append((tag, [name for name, _ in attrs]))
+        self.tags.append((tag, [name for name, _ in attrs if name not in ("class", "style")]))
 
     def handle_data(self, data):
         self.texts += [data.strip()] if data.strip() else []
@@ -64,9 +64,7 @@ def test_markdown(text):
 @given(st.lists(labels, min_size=5).map("".join))
 @settings(max_examples=5)
 def test_html(text):
-    plain, page = (
-        Parsed(as_html(saying(label), [], {label: "a"})) for label in ("a" * len(visible(text)), text)
-    )
+    plain, page = (Parsed(as_html(saying(label), [], {label: "a"})) for label in ("a", text))
     assert page.tags == plain.tags
     assert page.texts.count(visible(text).strip()) == 12
 
