@@ -39,7 +39,12 @@ class _Type:
     padding: int
 
 
-_TYPES = (_Type("small", 4.63, 11, 5), _Type("footnotesize", 4.25, 9.5, 3), _Type("scriptsize", 3.99, 8, 2))
+_TYPES = (
+    _Type("small", 4.63, 11, 5),
+    _Type("footnotesize", 4.25, 9.5, 3),
+    _Type("scriptsize", 3.99, 8, 3),
+    _Type("scriptsize", 3.99, 8, 2),
+)
 
 
 def as_latex(document: Document) -> str:
@@ -113,7 +118,7 @@ def _fit(table: Table) -> tuple[_Type, list[range]]:
                 break
         options.append((not fits, len(blocks), size, blocks))
     if options[-1][1] > 1:  # a table that is cut anyway needs no tiny type
-        options = [option for option in options[:-1] if not option[0]] or options[-1:]
+        options = [option for option in options[:2] if not option[0]] or options[-1:]
     return min(options, key=lambda option: option[:2])[2:]
 
 
