@@ -1,4 +1,4 @@
-"""The short-panel LR test against the literal method, the cost of Table 1, and the safety of the shortcuts."""
+"""The LR test against the literal method, the cost of Table 1, and the safety of the shortcuts."""
 
 from collections.abc import Iterator
 from itertools import product

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from math import exp
 from typing import NamedTuple
 
 import numpy as np
@@ -11,8 +12,8 @@ from mcsim.arrays import FloatArray, read_only
 from mcsim.errors import InputError, NotApplicable
 from mcsim.panel import Panel
 
-from ._linalg import solve_definite
 from ._newton import LOWER_BOUND, minimise
+from ._passes import centre, standardise
 from .admissible import degrees_of_freedom, largest_k
 
 MAX_ITERATIONS = 200
@@ -82,9 +83,11 @@ class CovarianceFit:
         """The dates whose idiosyncratic variance is on its lower bound."""
         return self.uniquenesses <= _ON_BOUND
 
-    @cached_property
+    @property
     def flags(self) -> tuple[str, ...]:
-        return ("heywood",) * bool(self.heywood.any()) + ("not_converged",) * (not self.converged)
+        return ("heywood",) * (min(self.uniquenesses.tolist()) <= _ON_BOUND) + ("not_converged",) * (
+            not self.converged
+        )
 
     @cached_property
     def projector(self) -> FloatArray:
@@ -93,7 +96,7 @@ class CovarianceFit:
         return read_only(trailing @ trailing.T)
 
 
-_ON_BOUND = np.exp(LOWER_BOUND + 1e-9)
+_ON_BOUND = exp(LOWER_BOUND + 1e-9)
 
 
 @dataclass(frozen=True)
@@ -131,17 +134,17 @@ class FactorFit(CovarianceFit):
 class Moments(NamedTuple):
     """A covariance matrix as the fit needs it; `unexplained` is 1 - R^2 of each date on the others."""
 
-    variances: FloatArray
+    covariance: FloatArray
     correlation: FloatArray
     unexplained: FloatArray
 
 
-def fit_covariance(covariance: ArrayLike, k: int, *, starts: int = STARTS) -> CovarianceFit:
-    """Fit k factors to a T x T covariance or correlation matrix; see `fit_factors`."""
+def fit_covariance(covariance: ArrayLike, k: int, *, starts: int = 1) -> CovarianceFit:
+    """Fit k factors to a covariance or correlation matrix; by default from one start, as R's factanal."""
     matrix = np.array(covariance, dtype=np.float64, order="C")
     if matrix.ndim != 2 or len(matrix) != len(matrix.T) or not np.allclose(matrix, matrix.T):
         raise InputError("A covariance matrix should be square and symmetric, with no missing values.")
-    return _fit(_moments(matrix), k, starts)
+    return CovarianceFit(*_fit(_moments(matrix), k, starts))
 
 
 def fit_factors(panel: Panel | ArrayLike, k: int, *, starts: int = STARTS) -> FactorFit:
@@ -151,45 +154,37 @@ def fit_factors(panel: Panel | ArrayLike, k: int, *, starts: int = STARTS) -> Fa
     of the usual start and of further ones, which are random but the same in every call.
     """
     panel = Panel.of(panel)
-
-    def compute() -> FactorFit:
-        centred, covariance = centred_covariance(panel)
-        moments = panel.shared("short_panel.moments", lambda: _moments(covariance))
-        return FactorFit(**vars(_fit(moments, k, starts)), centred=centred)
-
-    return panel.shared(("short_panel.fit", k, starts), compute)
+    centred, moments = panel_moments(panel)
+    return panel.shared(("short_panel.fit", k, starts), lambda: FactorFit(*_fit(moments, k, starts), centred))
 
 
-def centred_covariance(panel: Panel) -> tuple[FloatArray, FloatArray]:
+def panel_moments(panel: Panel) -> tuple[FloatArray, Moments]:
     """The data less each date's mean, and their T x T covariance matrix across assets."""
 
-    def compute() -> tuple[FloatArray, FloatArray]:
-        with np.errstate(invalid="ignore", over="ignore"):
-            centred = np.subtract(panel.data, panel.data.sum(axis=1, keepdims=True) / panel.n, order="C")
-            covariance = centred @ centred.T / panel.n
-        if not np.isfinite(covariance.trace()):
+    def compute() -> tuple[FloatArray, Moments]:
+        centred, finite = centre(panel.data if panel.data.flags.c_contiguous else panel.data.copy())
+        if not finite:
             raise NotApplicable("the panel has missing or infinite values; keep the complete series")
-        return read_only(centred), read_only(covariance)
+        return read_only(centred), _moments(np.dot(centred, centred.T) / panel.n)
 
-    return panel.shared("short_panel.covariance", compute)
+    return panel.shared("short_panel.moments", compute)
 
 
 def _moments(covariance: FloatArray) -> Moments:
-    variances = covariance.diagonal()
-    if variances.min() > 0:
-        scale = np.sqrt(variances)
-        correlation = covariance / scale / scale[:, None]
-        inverse = np.eye(len(scale))
-        if solve_definite(correlation, inverse, 1e-10):
-            return Moments(variances, correlation, 1 / inverse.diagonal())
-    raise NotApplicable(
-        "the dates' covariance matrix is singular: a date is constant or a combination of others, "
-        "as when each series has been demeaned or there are no more series than dates"
-    )
+    correlation, unexplained, definite = standardise(covariance)
+    if not definite:
+        raise NotApplicable(
+            "the dates' covariance matrix is singular: a date is constant or a combination of others, "
+            "as when each series has been demeaned or there are no more series than dates"
+        )
+    return Moments(covariance, correlation, unexplained)
 
 
-def _fit(moments: Moments, k: int, starts: int) -> CovarianceFit:
-    t = len(moments.variances)
+def _fit(
+    moments: Moments, k: int, starts: int
+) -> tuple[int, FloatArray, FloatArray, FloatArray, FloatArray, float, int, bool]:
+    """The fields of a `CovarianceFit`."""
+    t = len(moments.covariance)
     if not 0 <= k <= largest_k(t, testable=False):
         raise NotApplicable(f"{t} dates identify 0 to {largest_k(t, testable=False)} factors, not {k}")
     if starts < 1:
@@ -203,5 +198,5 @@ def _fit(moments: Moments, k: int, starts: int) -> CovarianceFit:
             if other[1] < best[1] - 1e-10:
                 best = other
     x, discrepancy, values, vectors, iterations, converged = best
-    arrays = read_only(np.exp(x)), read_only(values), read_only(vectors.T)
-    return CovarianceFit(k, moments.variances, *arrays, max(discrepancy, 0.0), iterations, converged)
+    arrays = moments.covariance.diagonal(), read_only(np.exp(x)), read_only(values), read_only(vectors.T)
+    return k, *arrays, max(discrepancy, 0.0), iterations, converged

@@ -17,8 +17,8 @@ from mcsim.panel import Panel
 from . import shortcuts
 from .admissible import largest_k
 from .chi_square import upper_tail
-from .fit import STARTS, FactorFit, centred_covariance, fit_factors
-from .weights import nonparametric_weights, parametric_limit, spherical_weights
+from .fit import STARTS, FactorFit, fit_factors, panel_moments
+from .weights import has_few_blocks, nonparametric_weights, parametric_limit, spherical_weights
 
 Variant = Literal["parametric", "nonparametric", "satorra_bentler", "classical", "spherical"]
 Level = Annotated[float, Field(gt=0, lt=1)]
@@ -37,7 +37,8 @@ LABELS = {
 class LRTest:
     """A test of k factors against more. The statistic's limit is sum_j weights[j] chi2(1).
 
-    `flags` has "heywood" or "not_converged" where the fit does.
+    `flags` has "heywood" or "not_converged" where the fit does, and "few_blocks" where the weights rest on
+    so few blocks that the test has little power.
     """
 
     k: int
@@ -139,6 +140,13 @@ class ShortPanelLR(Options):
         split = [] if self.variant == "spherical" else list(self._variance_split(self.fit(panel)))
         return [*tests, self._selection(panel), *split]
 
+    def block_flags(self, panel: Panel) -> tuple[str, ...]:
+        """Has "few_blocks" if the weights would use the panel's blocks and these are too few."""
+        blocks = self._blocks(panel)
+        if blocks is None or self.variant == "classical":
+            return ()
+        return ("few_blocks",) * panel.shared("short_panel.few", lambda: has_few_blocks(blocks, panel.n))
+
     def _check(self, n: int, t: int, k: int) -> None:
         if t > self.max_t:
             raise NotApplicable(f"the test is for short panels, of at most max_t={self.max_t} dates, not {t}")
@@ -152,8 +160,9 @@ class ShortPanelLR(Options):
 
     def _test(self, panel: Panel, k: int) -> LRTest:
         blocks = self._blocks(panel)
+        block_flags = self.block_flags(panel)
         if self.variant == "spherical":
-            return _spherical_test(panel, k, blocks)
+            return LRTest(k, *_spherical_test(panel, k, blocks), block_flags)
         fit = fit_factors(panel, k, starts=self.starts)
         if self.variant == "parametric":
             weights = parametric_limit(fit, blocks).weights
@@ -163,7 +172,7 @@ class ShortPanelLR(Options):
             weights = np.full(fit.df, parametric_limit(fit, blocks).sum / fit.df)
         else:
             weights = np.ones(fit.df)
-        return LRTest(k, fit.statistic, read_only(weights), fit.flags)
+        return LRTest(k, fit.statistic, read_only(weights), fit.flags + block_flags)
 
     def _outcome(self, panel: Panel, k: int, level: float, *, exact: bool) -> HypothesisTest:
         common: dict[str, Any] = {"level": level, "label": LABELS[self.variant], "term": str(k)}
@@ -173,7 +182,8 @@ class ShortPanelLR(Options):
         self._check(panel.n, panel.t, k)
         fit = fit_factors(panel, k, starts=self.starts)
         rejected = shortcuts.rejects(fit, level, self._blocks(panel))
-        return HypothesisTest(fit.statistic, rejected=rejected, flags=fit.flags, **common)
+        flags = fit.flags + self.block_flags(panel)
+        return HypothesisTest(fit.statistic, rejected=rejected, flags=flags, **common)
 
     def _sequence(self, panel: Panel) -> range:
         self._check(panel.n, panel.t, 0)
@@ -206,13 +216,11 @@ def sequential_level(n: int) -> float:
     return min(10 / n, 0.05)
 
 
-def _spherical_test(panel: Panel, k: int, blocks: NDArray[Any] | None) -> LRTest:
+def _spherical_test(panel: Panel, k: int, blocks: NDArray[Any] | None) -> tuple[float, FloatArray]:
     """LRc(k) = -n sum_(j > k) log(delta_j / their mean), over the trailing eigenvalues of S."""
-    centred, covariance = centred_covariance(panel)
-    values, vectors = panel.shared("short_panel.principal", lambda: np.linalg.eigh(covariance))
-    if values[0] <= 1e-14 * values[-1]:
-        raise NotApplicable("the dates' covariance matrix is singular, as when each series has been demeaned")
+    centred, moments = panel_moments(panel)
+    values, vectors = panel.shared("short_panel.principal", lambda: np.linalg.eigh(moments.covariance))
     trailing = values[: panel.t - k]
     residuals = vectors[:, : panel.t - k].T @ centred / np.sqrt(trailing.mean())
     statistic = -panel.n * float(np.log(trailing / trailing.mean()).sum())
-    return LRTest(k, statistic, read_only(spherical_weights(residuals, blocks)))
+    return statistic, read_only(spherical_weights(residuals, blocks))

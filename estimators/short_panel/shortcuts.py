@@ -5,9 +5,10 @@ from math import log, sqrt
 from numpy.typing import ArrayLike
 from scipy.special import chdtrc
 
+from ._passes import weight_sum
 from .chi_square import upper_tail
 from .fit import FactorFit
-from .weights import ParametricLimit, parametric_limit, weight_sum
+from .weights import ParametricLimit, parametric_limit
 
 # Approximate p-values are trusted only at these levels, and when they are this factor away from the level.
 LEAST_LEVEL, GREATEST_LEVEL = 1e-4, 0.1
@@ -21,21 +22,26 @@ def rejects(fit: FactorFit, level: float, blocks: ArrayLike | None = None) -> bo
     # by Cantelli's inequality or by Laurent and Massart's.
     z = min(sqrt(2 / level - 2), 2 * sqrt(-log(level)) - 2 * log(level))
     approximable = LEAST_LEVEL <= level <= GREATEST_LEVEL
+    statistic, df = fit.statistic, fit.df
     if blocks is None:
-        m1 = weight_sum(fit)
-        if fit.statistic > (1 + z) * m1:  # least squares is a projection, so sqrt(m2) <= m1
+        # Least squares is a projection, so sqrt(m2) <= m1. A bound on m1 (about df or more) is cheaper.
+        arrays = fit.centred, fit.variances, fit.eigenvectors.T
+        if statistic > (1 + z) * df and statistic > (1 + z) * weight_sum(*arrays, fit.k, False):
+            return True
+        m1 = weight_sum(*arrays, fit.k, True)
+        if statistic > (1 + z) * m1:
             return True
         # Of weights with a given sum, equal ones have the thinnest far tail.
-        if approximable and chdtrc(fit.df, fit.statistic * fit.df / m1) > level * MARGIN:
+        if approximable and chdtrc(df, statistic * df / m1) > level * MARGIN:
             return False
     limit = parametric_limit(fit, blocks)
-    if fit.statistic > limit.sum + z * sqrt(max(limit.sum_of_squares, 0.0)):
+    if statistic > limit.sum + z * sqrt(max(limit.sum_of_squares, 0.0)):
         return True
     if approximable and limit.df >= LEAST_DF and limit.lag_variances.min() > 0:
-        low, high = approximate_pvalues(fit.statistic, limit)
+        low, high = approximate_pvalues(statistic, limit)
         if high * MARGIN < level or low > level * MARGIN:
             return high < level
-    return upper_tail(fit.statistic, limit.weights) < level
+    return upper_tail(statistic, limit.weights) < level
 
 
 def approximate_pvalues(statistic: float, limit: ParametricLimit) -> list[float]:

@@ -38,7 +38,7 @@ class RankTests:
         statistics, pvalues: by r.
         rank: the first r that is not rejected, or the largest possible.
         r2: the share of cross-sectional variance due to the `rank` latent directions that are observed.
-        flags: those of the factor analysis.
+        flags: as in `LRTest`.
     """
 
     k: int
@@ -124,7 +124,9 @@ class Spanning(Options):
         statistics, pvalues = np.array(list(tests)).reshape(-1, 2).T
         rank = int(np.argmax(np.r_[pvalues, 1] >= (self.selection_level or sequential_level(panel.n))))
         r2 = observed_r2(observed, fit, rank)
-        return RankTests(fit.k, read_only(statistics), read_only(pvalues), rank, r2, fit.flags)
+        uses_blocks = self.k is None or method != "Wilks"
+        flags = fit.flags + (self._latent().block_flags(panel) if uses_blocks else ())
+        return RankTests(fit.k, read_only(statistics), read_only(pvalues), rank, r2, flags)
 
     def _latent(self) -> ShortPanelLR:
         return ShortPanelLR(**self.model_dump(exclude={"methods"}))

@@ -80,15 +80,6 @@ def parametric_limit(fit: FactorFit, blocks: ArrayLike | None = None) -> Paramet
     return ParametricLimit(fit.df, m_x.matrix, lag_variances, *sums)
 
 
-def weight_sum(fit: FactorFit) -> float:
-    """The sum of the weights, parametric or not, where each asset is its own block; far cheaper than they."""
-    squares = fit.residuals
-    squares *= squares
-    moments = squares @ squares.T
-    absorbed = solve_semidefinite(fit.projector * fit.projector, moments).trace()
-    return float(moments.sum() - absorbed) / (2 * fit.n)
-
-
 def nonparametric_weights(fit: FactorFit, blocks: ArrayLike | None = None) -> FloatArray:
     """Proposition 1 (b): the eigenvalues of the scores' second moments. At most one a block is not zero."""
     squares, products = block_sums(fit.residuals, blocks)
@@ -129,6 +120,16 @@ def block_codes(blocks: ArrayLike | None, n: int) -> IntArray:
     if len(names) < 2:
         raise NotApplicable("all series are in one block, and the theory needs many")
     return codes
+
+
+def has_few_blocks(blocks: ArrayLike, n: int) -> bool:
+    """Whether the blocks are worth fewer than sqrt(n) of equal size, the rate that Lemma 10 asks for.
+
+    The weights' sum takes up comovement within blocks, so only that between them is evidence of a factor.
+    With few blocks, a factor whose loadings cluster in some of them can go unseen however strong it is.
+    """
+    shares = np.bincount(block_codes(blocks, n)) / n
+    return bool(shares @ shares * sqrt(n) > 1)
 
 
 def sum_by_lag(by_pair: FloatArray, t: int) -> FloatArray:

@@ -29,6 +29,16 @@ def test_uniquenesses_are_those_of_r_factanal(k, factanal, digits):
     assert result.flags == ()
 
 
+def test_more_starts_leave_the_saddle_point_to_which_a_symmetric_start_leads():
+    def discrepancy(result):
+        model = result.factors @ result.factors.T + np.diag(result.variances)
+        ratio = np.linalg.solve(model, autoregressive(4))
+        return ratio.trace() - np.linalg.slogdet(ratio)[1] - 4
+
+    once, often = (fit_covariance(autoregressive(4), 1, starts=starts) for starts in (1, 10))
+    assert discrepancy(often) < discrepancy(once) - 1e-6
+
+
 @pytest.mark.parametrize("k", [0, 1, 2])
 def test_fit_equals_the_zigzag_and_meets_the_first_order_conditions(k):
     y = simulated(n=800, t=10)

@@ -37,7 +37,7 @@ def test_error_moments_equal_least_squares_on_the_long_hand_regressors():
 
 
 def test_loading_covariance_is_unbiased_where_loadings_are_noisy():
-    # Loadings and variances are independent, so Q_beta is close to I; without the correction it is 1.5 or more.
+    # Loadings and variances are independent, so Q_beta is close to I. Their noise would add 0.3 to 0.5.
     fit = fit_factors(simulated(n=100_000, t=8, strengths=(1, 0.6)), 2, starts=1)
     np.testing.assert_allclose(loading_covariance(fit, error_moments(fit)), np.eye(2), atol=0.08)
 

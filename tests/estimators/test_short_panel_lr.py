@@ -11,7 +11,8 @@ from benchmarks.plain import short_panel as plain
 from mcsim.dgp.short_panel import ShortPanel
 from mcsim.errors import InputError, NotApplicable
 from mcsim.estimators.short_panel import ShortPanelLR, critical_value, fit_factors, shortcuts, upper_tail
-from mcsim.estimators.short_panel.weights import parametric_limit, weight_sum
+from mcsim.estimators.short_panel._passes import weight_sum
+from mcsim.estimators.short_panel.weights import parametric_limit
 from mcsim.outcomes import HypothesisTest, Selection, Statistic
 from mcsim.panel import Panel
 
@@ -31,7 +32,9 @@ def assert_long_hand_weights(panel, k):
     assert (limit.sum, limit.sum_of_squares) == pytest.approx((weights.sum(), weights @ weights), rel=1e-8)
     np.testing.assert_allclose(ShortPanelLR(variant="satorra_bentler").test(panel, k).weights, weights.mean())
     if panel.blocks is None:
-        assert weight_sum(fit) == pytest.approx(weights.sum(), rel=1e-8)
+        arrays = fit.centred, fit.variances, fit.eigenvectors.T, k
+        assert weight_sum(*arrays, True) == pytest.approx(weights.sum(), rel=1e-8)
+        assert weight_sum(*arrays, False) == pytest.approx(np.mean((fit.residuals**2).sum(axis=0) ** 2) / 2)
 
 
 @pytest.mark.parametrize(
@@ -136,6 +139,18 @@ def test_selection_stops_at_the_first_k_not_rejected():
     assert capped.k == 2
     assert "all_rejected" in capped.flags
     assert ShortPanelLR().select_k(simulated(n=2000, strengths=())) == 0
+
+
+def test_few_blocks_hide_a_strong_factor_that_one_of_them_carries_and_are_flagged():
+    rng = np.random.default_rng(0)
+    loadings = rng.normal(size=400) * np.repeat([5, 0.5, 0.5, 0.5], 100)
+    y = np.outer(rng.normal(size=12), loadings) + rng.normal(size=(12, 400))
+    few, many = (ShortPanelLR()(Panel(y, blocks=np.arange(400) // size))[0] for size in (100, 2))
+    assert (few.k, few.flags, many.k, many.flags) == (0, ("few_blocks",), 1, ())
+    # What counts is the blocks' effective number: here 201 are worth 4.
+    lopsided = Panel(y, blocks=np.minimum(np.arange(400), 200))
+    assert ShortPanelLR().test(lopsided, 1).flags == ("few_blocks",)
+    assert ShortPanelLR(use_blocks=False).test(lopsided, 1).flags == ()
 
 
 def test_outcomes_follow_the_options():

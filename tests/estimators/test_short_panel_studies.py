@@ -1,4 +1,4 @@
-"""The studies at a small scale: what only a simulation can show, with bounds of about four standard errors."""
+"""The studies at a small scale: what only simulation shows, with bounds of about four standard errors."""
 
 import pytest
 
