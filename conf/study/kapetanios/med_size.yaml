@@ -1,6 +1,6 @@
 # @package _global_
 title: The size of MED's nominal 1% test
-cpu_seconds: 120
+cpu_seconds: 150
 dgp: {_base_: kapetanios_a}
 grid:
   signal:

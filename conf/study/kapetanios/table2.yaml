@@ -2,5 +2,5 @@
 defaults: [kapetanios/_common, _self_]
 
 title: Kapetanios, Table 2 (Experiment B, rho = 0.5, weak cross-sectional correlation)
-cpu_seconds: 100
+cpu_seconds: 85
 dgp: {_base_: kapetanios_b}

@@ -2,5 +2,5 @@
 defaults: [kapetanios/_common, _self_]
 
 title: Kapetanios, Table 3 (Experiment C, rho = 0.95, weak cross-sectional correlation)
-cpu_seconds: 100
+cpu_seconds: 85
 dgp: {_base_: kapetanios_c}

@@ -2,5 +2,5 @@
 defaults: [kapetanios/_common, _self_]
 
 title: Kapetanios, Table 4 (Experiment D, rho = 0.95, positive cross-sectional correlation)
-cpu_seconds: 100
+cpu_seconds: 85
 dgp: {_base_: kapetanios_d}
