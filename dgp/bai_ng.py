@@ -20,8 +20,8 @@ class BaiNg(Options):
 
         e[t, i] = rho e[t - 1, i] + v[t, i] + beta (the sum of v[t, j] over 0 < |j - i| <= J),
 
-    started at e = 0 and not rescaled. Innovations are drawn for J more series at each edge, so every series
-    has 2J neighbours.
+    and are not rescaled. Innovations are drawn for J more series at each edge, so every series has 2J
+    neighbours.
 
     Attributes:
         n: series.
@@ -30,6 +30,7 @@ class BaiNg(Options):
         theta: the variance of the innovations; by default r, as large as the common part's (1 if r = 0).
         heteroskedastic: double the innovations' variance on even dates, counting from 1.
         rho: serial correlation of the errors.
+        start: "zero" has e = 0 before the first date; "stationary" gives that date its long-run variance.
         beta: the weight of each neighbour's innovation.
         neighbours: J, or "proportional" for max(N/10, 10).
         loadings: normal, or uniform on [-sqrt 3, sqrt 3].
@@ -43,6 +44,7 @@ class BaiNg(Options):
     theta: PositiveFloat | None = None
     heteroskedastic: bool = False
     rho: Annotated[float, Field(gt=-1, lt=1)] = 0.0
+    start: Literal["zero", "stationary"] = "zero"
     beta: float = 0.0
     neighbours: Annotated[NonNegativeInt, Field(le=100_000)] | Literal["proportional"] = 10
     loadings: Literal["normal", "uniform"] = "normal"
@@ -61,6 +63,9 @@ class BaiNg(Options):
         scales = np.full(self.t, sqrt(self.theta or max(self.factors, 1)))
         if self.heteroskedastic:
             scales[1::2] *= sqrt(2)
+        if self.start == "stationary":
+            # Going back from the first date, the innovations' variances alternate.
+            scales[0] = sqrt((scales[0] ** 2 + (self.rho * scales[1]) ** 2) / (1 - self.rho**4))
         reach = max(self.n // 10, 10) if self.neighbours == "proportional" else self.neighbours
         width = self.n + (2 * reach if self.beta else 0)
         if self.errors == "normal":

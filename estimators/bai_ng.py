@@ -37,6 +37,7 @@ class BaiNg(Options):
         scaling: applied to each series first; the paper's text standardises.
         criteria: those to report.
         subtract_k: count N + T - k parameters per factor in AIC3 and BIC3, as the text does, or N + T.
+        ic_allows_zero: False makes IC1, IC2 and IC3 search from k = 1.
     """
 
     kmax: PositiveInt = 8
@@ -47,6 +48,7 @@ class BaiNg(Options):
         Field(min_length=1),
     ] = CRITERIA
     subtract_k: bool = True
+    ic_allows_zero: bool = True
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -74,7 +76,10 @@ class BaiNg(Options):
 
     def select(self, panel: Panel | ArrayLike) -> dict[str, int]:
         """The k that each of the twelve criteria selects."""
-        return dict(zip(CRITERIA, self.values(panel).argmin(axis=1).tolist(), strict=True))
+        values = self.values(panel)
+        if not self.ic_allows_zero:
+            values[_LOGARITHMIC[:, 0], 0] = np.inf
+        return dict(zip(CRITERIA, values.argmin(axis=1).tolist(), strict=True))
 
     def fit(self, panel: Panel | ArrayLike, criterion: Criterion = "IC2") -> PrincipalComponents:
         """The principal-component factors and loadings, as many as a criterion selects."""

@@ -39,7 +39,12 @@ def build_plan(
     variants = [variant for variant, _ in resolve_estimators(resolver, layered, cells[0].dgp.params)]
     cells = [_linked(cell, variants) for cell in cells]
     printed_file = catalog.printed_file(layered.study) if layered.study else None
-    changed = [str(o) for o in overrides if o.key.split(".")[0] in ("dgp", "estimator", "grid")]
+    changed = [
+        str(override)
+        for override in overrides
+        if override.key.split(".")[0] in ("dgp", "estimator", "grid")
+        and not override.key.endswith("._target_")
+    ]
     notes = [f"Changed from the paper's settings: {' '.join(changed)}."] if printed_file and changed else []
     study = Study(
         **dict(settings.model_copy(update={"notes": (*settings.notes, *notes)})),

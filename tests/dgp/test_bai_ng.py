@@ -50,3 +50,10 @@ def test_student_errors_are_a_t_with_unit_variance():
     x = simulate(n=200, t=100, factors=0, errors="student", df=4)
     assert stats.kstest(x.ravel(), stats.t(4, scale=np.sqrt(0.5)).cdf).pvalue > 0.001
     assert stats.kstest(x.ravel(), "norm").pvalue < 1e-6
+
+
+@pytest.mark.parametrize("heteroskedastic", [False, True])
+def test_a_stationary_start_has_the_variances_of_the_distant_future(heteroskedastic):
+    options = {"n": 30_000, "t": 30, "factors": 0, "rho": 0.8, "heteroskedastic": heteroskedastic}
+    distant = simulate(**options)[-2:].var(axis=1)
+    assert_allclose(simulate(**options, start="stationary")[:2].var(axis=1), distant, rtol=0.04)

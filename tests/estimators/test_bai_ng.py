@@ -73,3 +73,10 @@ def test_kmax_must_leave_a_residual():
     assert len(BaiNg(kmax=8)(x)) == 12
     with pytest.raises(NotApplicable, match=r"kmax=9 .* at most 8"):
         BaiNg(kmax=9)(x)
+
+
+def test_only_the_ic_criteria_can_be_kept_from_zero():
+    noise = np.random.default_rng(4).normal(size=(60, 200))
+    usual, forced = BaiNg().select(noise), BaiNg(ic_allows_zero=False).select(noise)
+    assert usual["IC1"] == usual["BIC3"] == 0
+    assert forced == usual | {"IC1": 1, "IC2": 1, "IC3": 1}

@@ -39,11 +39,11 @@ paper: {reps: 1000}
 readings:
   tables:
     estimator:
-      bai_ng: {scaling: demean, subtract_k: false}
+      bai_ng: {scaling: demean, subtract_k: false, ic_allows_zero: false}
     notes:
       - >-
-        Inferred from the printed numbers: series are demeaned but not standardised, and AIC3 and BIC3 use
-        N + T in place of N + T - k. reading=text follows the paper's text.
+        Inferred from the printed numbers: series are demeaned but not standardised, AIC3 and BIC3 use
+        N + T in place of N + T - k, and IC1 to IC3 search from k = 1. reading=text follows the paper's text.
 
 tables:
   - {title: Mean selected number of factors, measures: [mean_k], rows: [n, t]}

@@ -3,7 +3,8 @@ defaults: [bai_ng/_common, _self_]
 
 title: Bai and Ng, Table 6 (r = 5, theta = 5, serially correlated errors)
 cpu_seconds: 60
-dgp: {factors: 5, theta: 5, rho: 0.5}
+dgp: {factors: 5, theta: 5, rho: 0.5, start: stationary}
 notes:
+  - The text does not say how the errors start; the stationary start is inferred from Table 6.
   - The paper's last five rows carry the wrong N and T; they are compared under the corrected ones (inferred).
   - Cells without a printed number are illegible in the copy of the paper that was transcribed.
