@@ -1,10 +1,10 @@
 """The test for the number of factors of Onatski (2009)."""
 
-from typing import Annotated, Any, ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from pydantic import Field, NonNegativeInt, PositiveInt, model_validator
+from pydantic import NonNegativeInt, PositiveInt, model_validator
 
 from mcsim import spectrum
 from mcsim.arrays import read_only
@@ -30,7 +30,7 @@ class OnatskiTest(Options):
     Its limit under the null depends only on kmax - k. The selection is the first k that is not rejected.
 
     Attributes:
-        kmax: the largest k under the alternative.
+        kmax: the largest k under the alternative; at most 20.
         level: of each test.
         scaling: applied first.
         tested: the k whose tests a study records, besides the selection.
@@ -40,7 +40,7 @@ class OnatskiTest(Options):
 
     missing: ClassVar[str] = "complete"
 
-    kmax: Annotated[int, Field(ge=1, le=MAX_RATIOS)] = 8
+    kmax: PositiveInt = 8
     level: Level = 0.05
     scaling: Scaling = "standardize"
     tested: tuple[NonNegativeInt, ...] | NonNegativeInt = ()
@@ -69,6 +69,8 @@ class OnatskiTest(Options):
         return [self.tested] if isinstance(self.tested, int) else sorted(set(self.tested))
 
     def check(self, n: int, t: int) -> None:
+        if self.kmax > MAX_RATIOS:
+            raise NotApplicable(f"critical values are tabulated up to kmax={MAX_RATIOS}, not {self.kmax}")
         if self.band and 2 * self.band[1] >= t:
             raise NotApplicable(f"band={list(self.band)} needs more than {2 * self.band[1]} dates")
         rank = min(t // 2, spectrum.max_rank(n, t, self.scaling))

@@ -1,6 +1,6 @@
 # @package _global_
 title: Estimators of the number of factors, on the same panels
-cpu_seconds: 540
+cpu_seconds: 520
 dgp: {_base_: general, factors: 3, theta: 3}
 grid:
   size:

@@ -1,6 +1,6 @@
 # @package _global_
 title: Size of Onatski's test on Gaussian noise, at a nominal 5%
-cpu_seconds: 35
+cpu_seconds: 45
 dgp: {_base_: general}
 grid:
   size:

@@ -4,6 +4,7 @@ from pydantic import ValidationError
 from scipy import stats
 
 from mcsim.dgp.general import General
+from mcsim.errors import NotApplicable
 from mcsim.estimators import _onatski_null as null
 from mcsim.estimators.onatski_test import OnatskiTest
 
@@ -56,11 +57,10 @@ def test_statistics(n, band):
     assert fit.k == min(k for k in range(8) if expected[k] <= PUBLISHED[0.05][7 - k])
 
 
-@pytest.mark.parametrize(("factors", "scaling"), [(0, "standardize"), (3, "demean")])
-def test_size_is_close_to_nominal_on_gaussian_noise(factors, scaling):
-    # With factors, standardising makes the noise's variances unequal, which raises the size at this N.
-    design, rng = General(n=60, t=100, factors=factors), np.random.default_rng(0)
-    pvalues = np.array([OnatskiTest(scaling=scaling).fit(design(rng)).pvalues[factors] for _ in range(1200)])
+@pytest.mark.parametrize("factors", [0, 3])
+def test_size_is_close_to_nominal_on_gaussian_noise(factors):
+    design, rng = General(n=100, t=100, factors=factors), np.random.default_rng(0)
+    pvalues = np.array([OnatskiTest().fit(design(rng)).pvalues[factors] for _ in range(1200)])
     assert np.mean(pvalues <= 0.05) == pytest.approx(0.05, abs=0.02)
     assert stats.kstest(pvalues, "uniform").statistic < 0.06
 
@@ -69,3 +69,11 @@ def test_size_is_close_to_nominal_on_gaussian_noise(factors, scaling):
 def test_impossible_options(options, message):
     with pytest.raises(ValidationError, match=message):
         OnatskiTest(**options)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"), [({"kmax": 21}, "tabulated"), ({"band": (1, 50)}, "100 dates")]
+)
+def test_what_the_table_or_the_dates_do_not_cover_is_not_applicable(options, message):
+    with pytest.raises(NotApplicable, match=message):
+        OnatskiTest(**options).check(n=100, t=100)
