@@ -1,0 +1,103 @@
+"""What users' programs and stored runs rely on. Names may be added here, and never taken away."""
+
+import inspect
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import mcsim
+from mcsim.config.catalog import Catalog
+
+RUN_FLAGS = (
+    "--only --config-dir --cfg --dry-run -m --out --jobs --chunk-size --backend --scheduler --shard --quiet "
+    "--no-report --rows --columns --measures --digits --scale"
+)
+DATA_FLAGS = (
+    "--config-dir --from --to --drop --complete --outliers --no-transform --transpose --table --long --header "
+    "--no-header --date-column --date-format --missing --encoding --separator --decimal --em-factors --out "
+    "--quiet --no-report"
+)
+COMMANDS = {
+    "list": "--config-dir",
+    "run": RUN_FLAGS,
+    "reproduce": RUN_FLAGS,
+    "report": "--quiet --no-report --rows --columns --measures --digits --scale",
+    "replay": "--cell --rep --draw --out",
+    "merge": "--out --quiet --no-report",
+    "estimate": f"{DATA_FLAGS} --factors --use --factors-table --blocks --window --step --components",
+    "advise": f"{DATA_FLAGS} --jobs",
+}
+PARAMETERS = {
+    "run": "study dgp estimators params sweep only config_dir",
+    "reproduce": "params sweep only config_dir",
+    "load": "folder",
+    "replay": "run cell rep draw",
+    "merge": "out report",
+    "estimate": "data estimators params factors use blocks config_dir out report quiet",
+    "advise": "data estimators params config_dir out report quiet",
+    "Panel": "data truth factors factor_names blocks extras",
+    "Selection": "k target label term flags",
+    "HypothesisTest": "statistic pvalue level rejected label term flags",
+    "Estimate": "value stderr label term flags",
+    "Statistic": "value name label term flags",
+}
+MEMBERS = {
+    "Results": "summary comparison failures not_applicable timings ranking paired outcomes path study",
+    "ResultSet": "summary comparison scoreboard",
+    "Panel": "scaled eigenvalues components shared",
+    "Streams": "per_draw per_study",
+}
+OTHER_NAMES = "Advice Estimates InputError McsimError McsimWarning NotApplicable Options RunError"
+CONFIGS = {
+    "dgp": "bai_ng from_data general giglio_xiu gos gos_unbalanced kapetanios kapetanios_a kapetanios_b "
+    "kapetanios_c kapetanios_d short_panel",
+    "estimator": "abc ahn_horenstein amengual_watson bai_ng bai_ng_shocks bi_cross_validation "
+    "connor_korajczyk dpa giglio_xiu gos hallin_liska med onatski_ed onatski_test parallel_analysis "
+    "short_panel_lr short_panel_spanning three_pass two_pass",
+}
+TABLES = {
+    "bai_ng": range(1, 8),
+    "kapetanios": range(1, 5),
+    "short_panel": range(1, 4),
+    "gos": range(7, 10),
+    "giglio_xiu": range(1, 5),
+}
+FORMAT_1 = Path(__file__).parent / "fixtures" / "format_1"
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_commands_and_flags(cli, capsys, command):
+    with pytest.raises(SystemExit):
+        cli(command, "--help")
+    assert set(COMMANDS[command].split()) <= set(capsys.readouterr().out.replace(",", " ").split())
+
+
+def test_python_names():
+    assert set(mcsim.__all__) == {*PARAMETERS, *MEMBERS, *OTHER_NAMES.split()}
+    assert all(callable(getattr(mcsim, name)) for name in mcsim.__all__)
+    for name, parameters in PARAMETERS.items():
+        assert set(parameters.split()) <= set(inspect.signature(getattr(mcsim, name)).parameters), name
+    for name, members in MEMBERS.items():
+        assert set(members.split()) <= set(dir(getattr(mcsim, name))), name
+
+
+def test_config_names():
+    catalog = Catalog()
+    for group, names in CONFIGS.items():
+        assert set(names.split()) <= set(catalog.names(group))
+    tables = {f"{paper}/table{number}" for paper, numbers in TABLES.items() for number in numbers}
+    assert {"comparison", *tables} <= set(catalog.names("study"))
+
+
+def test_a_run_of_format_version_1_opens_whole(cli, tmp_path):
+    """The fixture has every kind of row. Its CSV files are those written when it was stored."""
+    folder = Path(shutil.copytree(FORMAT_1, tmp_path / "run", ignore=shutil.ignore_patterns("*.csv")))
+    outcomes = mcsim.load(folder).outcomes()
+    assert set(outcomes["kind"]) == {"selection", "test", "estimate", "statistic", "failure", "inapplicable"}
+    assert len(outcomes.drop_duplicates(["cell", "draw", "rep"])) == 2 * 2 * 12
+    assert cli("report", folder, "--no-report")[0] == 0
+    for name in ("summary.csv", "comparison.csv"):
+        stored = pd.read_csv(FORMAT_1 / name)
+        pd.testing.assert_frame_equal(pd.read_csv(folder / name)[stored.columns], stored)
