@@ -66,6 +66,7 @@ def run(
 
 def reproduce(
     *names_and_overrides: str,
+    estimators: Estimators | None = None,
     params: Mapping[str, Any] | None = None,
     sweep: Mapping[str, Iterable[Any]] | None = None,
     only: Mapping[str, Any] | None = None,
@@ -80,6 +81,7 @@ def reproduce(
     resolver = Resolver(Catalog([config_dir] if config_dir else []))
     names, overrides = split_names(names_and_overrides)
     changes, execution = _read_arguments(overrides, params, sweep, keywords)
+    changes += object_overrides(resolver, None, estimators, {change.key for change in changes})
     plans = plan_studies(resolver, names, changes, _listed(only))
     as_set = names != [plans[0].study.name]
     finished = list(run_plans(plans, execution, as_set=as_set))

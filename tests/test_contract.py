@@ -31,7 +31,7 @@ COMMANDS = {
 }
 PARAMETERS = {
     "run": "study dgp estimators params sweep only config_dir",
-    "reproduce": "params sweep only config_dir",
+    "reproduce": "estimators params sweep only config_dir",
     "load": "folder",
     "replay": "run cell rep draw",
     "merge": "out report",

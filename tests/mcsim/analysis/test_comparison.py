@@ -87,3 +87,12 @@ def test_a_noted_difference_and_a_failed_estimator_still_differ(tmp_path):
     assert results.comparison["verdict"].tolist() == ["match", "differs", "match", "differs"]
     assert results.comparison["note"].tolist() == ["", "known", "", ""]
     assert "2 of 4 printed cells match" in str(results)
+
+
+def test_your_own_estimator_joins_a_published_table(tmp_path):
+    estimators = {"bai_ng": "bai_ng", "always_one": lambda panel: 1}
+    results = reproduce(tmp_path, "bai_ng/table1", estimators=estimators, reps=5, only={"n": 10, "t": 50})
+    assert len(results.comparison) == 12
+    assert (
+        results.summary.query("estimator == 'always_one' and measure == 'share_correct'")["value"].item() == 1
+    )
