@@ -83,11 +83,13 @@ def prediction_table(scores: pd.DataFrame, truth: pd.DataFrame) -> pd.DataFrame:
             for name in ("at_true_k", "at_best_k")
         )
         gaps = at_true_k.abs()
+        uncertain = gaps.loc[:, truth.loc[design].between(0.1, 0.9)]
         rows.append(
             {
                 "design": design,
                 "gap at the true k": _mean(gaps.mean(axis=1)),
                 "of the mean prediction": f"{at_true_k.mean().abs().mean():.3f}",
+                "uncertain ones": _mean(uncertain.mean(axis=1), 2) if uncertain.size else "",
                 "worst estimator": f"{gaps.mean().max():.2f} {gaps.mean().idxmax()}",
                 "gap at the best k": _mean(at_best_k.abs().mean(axis=1)),
             }
@@ -132,39 +134,40 @@ def _mean(values: "pd.Series[float]", digits: int = 3) -> str:
     return f"{values.mean():.{digits}f} ({np.sqrt(within / len(values)):.{digits}f})"
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description="Measure the advice on known designs.")
-    parser.add_argument("--reps", type=int, default=40, help="panels of each design")
-    parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--jobs", type=int)
-    parser.add_argument("--out", type=Path, default=Path("results", "runs"), help="where the runs go")
-    parser.add_argument("--only", action="append", choices=list(DESIGNS), help="keep this design")
-    arguments = parser.parse_args()
-    designs = {name: DESIGNS[name] for name in arguments.only or DESIGNS}
-
-    def run(name: str, estimators: list[object], reps: int) -> mcsim.Results:
-        folder = arguments.out / f"advise-study-{name}-seed{arguments.seed}"
-        how = {"seed": arguments.seed, "jobs": arguments.jobs, "out": folder, "report": False}
-        return mcsim.run(estimators=estimators, params={"grid": {"design": designs}}, reps=reps, **how)
-
-    alone = run("truth", list(DEFAULT_ESTIMATORS), TRUTH_REPS)
-    correct = alone.summary.query("measure == 'share_correct'")
-    truth = correct.pivot(index="design", columns="estimator", values="value")
-    results = run("advice", [advised], arguments.reps)
+def document(alone: mcsim.Results, results: mcsim.Results) -> Document:
+    """The tables, from the run of the estimators alone and that of `advised`."""
     if len(results.failures) or len(results.not_applicable):
         raise SystemExit(f"Some panels got no advice, and none may be left out:\n{results}")
+    correct = alone.summary.query("measure == 'share_correct'")
+    truth = correct.pivot(index="design", columns="estimator", values="value")
     scores = results.outcomes().astype({"name": str, "term": str})
     scores["design"] = scores["cell"].map(results.study.design_frame()["design"])
-
     decisions, note = decision_table(scores)
     tables = [
         plain_table("Predicted against true hit rates", prediction_table(scores, truth), keys=1),
         plain_table("Recommendations", decisions, keys=1, notes=[note]),
     ]
-    facts = [
-        f"{arguments.reps} panels of each design, seed={arguments.seed}; standard errors in parentheses."
-    ]
-    print(as_markdown(Document("The study of advise", facts, tables, [], [])))
+    fact = f"{results.study.reps} panels of each design, seed={results.study.seed}."
+    return Document("The study of advise", [fact, "Standard errors are in parentheses."], tables, [], [])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Measure the advice on known designs.")
+    parser.add_argument("--reps", type=int, default=40, help="panels of each design")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--jobs", type=int)
+    parser.add_argument("--out", type=Path, help="a folder for the two runs (default: results/runs)")
+    parser.add_argument("--only", action="append", choices=list(DESIGNS), help="keep this design")
+    arguments = parser.parse_args()
+    designs = {name: DESIGNS[name] for name in arguments.only or DESIGNS}
+
+    def run(name: str, estimators: list[object], reps: int) -> mcsim.Results:
+        folder = arguments.out and arguments.out / name
+        how = {"seed": arguments.seed, "jobs": arguments.jobs, "out": folder, "report": False}
+        return mcsim.run(estimators=estimators, params={"grid": {"design": designs}}, reps=reps, **how)
+
+    alone = run("truth", list(DEFAULT_ESTIMATORS), TRUTH_REPS)
+    print(as_markdown(document(alone, run("advice", [advised], arguments.reps))))
 
 
 if __name__ == "__main__":

@@ -39,7 +39,7 @@ def calibrate(data: FloatArray, k: int) -> CalibratedModel:
     t, n = data.shape
     if largest_k(n, t) < 0:
         raise InputError(f"A panel of {t} dates and {n} series is too small to calibrate a design to.")
-    rank = np.count_nonzero(spectrum.eigenvalues(spectrum.gram(data, "standardize")))
+    rank = int(np.count_nonzero(spectrum.eigenvalues(spectrum.gram(data, "standardize"))))
     if not 0 <= k <= (most := min(largest_k(n, t), rank - _SPARE_RANK)):
         raise InputError(
             f"factors={k} leaves too little to calibrate the errors to: this panel has rank {rank}, "

@@ -15,6 +15,7 @@ from ..config.catalog import Catalog
 from ..config.components import Resolver
 from ..config.overrides import Override, parse_overrides, refuse_repeats
 from ..data import ReadOptions, Source, impute, load_dataset
+from ..data.load import naming
 from ..errors import InputError, McsimWarning, NotApplicable, unknown_name
 from ..estimation.api import overrides_of
 from ..estimation.methods import KEYS, choose_methods
@@ -74,7 +75,7 @@ def advise(
     """
     resolver = Resolver(Catalog([config_dir] if isinstance(config_dir, str | Path) else config_dir or []))
     given = {key: value for key, value in options.items() if value is not None}
-    keys = {key: given.pop(key) for key in ("reps", "seed", "kmax") if key in given}
+    keys: dict[str, Any] = {key: given.pop(key) for key in ("reps", "seed", "kmax") if key in given}
     changes = parse_overrides(overrides) + overrides_of({**keys, **(params or {})})
     changes += object_overrides(resolver, None, estimators, {change.key for change in changes})
     refuse_repeats(changes)
@@ -101,7 +102,8 @@ def advise(
     with local_pool(workers, fingerprints) as pool, progress_bar(dataset.source, quiet=quiet) as bar:
         trials, refused = laboratory.trials(set(observed.values()), observed, pool, bar)
         if not trials:
-            raise InputError(f"{dataset.source}: {refused[min(refused)]}")
+            with naming(data):
+                raise InputError(refused[min(refused)])
         while (k := next_k(trials)) is not None:
             trials |= laboratory.trials([k], observed, pool, bar)[0]
 

@@ -225,7 +225,7 @@ def test_the_study_counts_an_abstention_as_a_miss():
     columns = ["design", "rep", "name", "term", "value"]
     scores = pd.DataFrame([*rows(0, 1, 0, (0.9, 0.2)), *rows(1, 0, 1, (0.5, 0.2))], columns=columns)
     gaps = prediction_table(scores, pd.DataFrame({"A": [0.7], "B": [0.1]}, ["iid"])).iloc[0]
-    assert gaps.tolist() == ["iid", "0.150 (0.000)", "0.050", "0.20 A", "0.600 (0.000)"]
+    assert gaps.tolist() == ["iid", "0.150 (0.000)", "0.050", "0.15 (0.00)", "0.20 A", "0.600 (0.000)"]
     assert "right in 0.500 (0.500) and the best single estimator, A, in 1.000" in decision_table(scores)[1]
 
 
