@@ -103,7 +103,7 @@ def hessian(values: FloatArray, vectors: FloatArray, leading: int, slope: FloatA
     """P o P - diag(g) + sum_j u_j u_j' o sum_m 2 l_j (1 - l_m) / (l_j - l_m) q_m q_m', for leading u_j."""
     t = len(values)
     trailing = vectors[leading:]
-    curvature = np.dot(trailing.T, trailing)
+    curvature: FloatArray = np.dot(trailing.T, trailing)
     for i in range(t):
         for s in range(t):
             curvature[i, s] *= curvature[i, s]

@@ -86,4 +86,4 @@ def weight_sum(centred: FloatArray, variances: FloatArray, vectors: FloatArray, 
             return np.nan
         for date in range(t):
             total -= moments[date, date]
-    return total / (2 * n)
+    return float(total / (2 * n))

@@ -85,9 +85,8 @@ class CovarianceFit:
 
     @property
     def flags(self) -> tuple[str, ...]:
-        return ("heywood",) * (min(self.uniquenesses.tolist()) <= _ON_BOUND) + ("not_converged",) * (
-            not self.converged
-        )
+        least: float = min(self.uniquenesses.tolist())
+        return ("heywood",) * (least <= _ON_BOUND) + ("not_converged",) * (not self.converged)
 
     @cached_property
     def projector(self) -> FloatArray:

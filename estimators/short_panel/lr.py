@@ -15,7 +15,7 @@ from mcsim.outcomes import HypothesisTest, Outcome, Selection, Statistic
 from mcsim.panel import Panel
 
 from . import shortcuts
-from .admissible import largest_k
+from .admissible import degrees_of_freedom, largest_k
 from .chi_square import upper_tail
 from .fit import STARTS, FactorFit, fit_factors, panel_moments
 from .weights import has_few_blocks, nonparametric_weights, parametric_limit, spherical_weights
@@ -37,8 +37,8 @@ LABELS = {
 class LRTest:
     """A test of k factors against more. The statistic's limit is sum_j weights[j] chi2(1).
 
-    `flags` has "heywood" or "not_converged" where the fit does, and "few_blocks" where the weights rest on
-    so few blocks that the test has little power.
+    `flags` has "heywood" or "not_converged" where the fit does, "few_series" where n < df, which makes the
+    test over-reject, and "few_blocks" where the weights rest on so few blocks that it may miss factors.
     """
 
     k: int
@@ -140,18 +140,25 @@ class ShortPanelLR(Options):
         split = [] if self.variant == "spherical" else list(self._variance_split(self.fit(panel)))
         return [*tests, self._selection(panel), *split]
 
-    def block_flags(self, panel: Panel) -> tuple[str, ...]:
-        """Has "few_blocks" if the weights would use the panel's blocks and these are too few."""
+    def sample_flags(self, panel: Panel, k: int) -> tuple[str, ...]:
+        """What makes the limit of LR(k) a poor guide in this panel; see `LRTest`."""
+        flags = ("few_series",) * (panel.n < degrees_of_freedom(panel.t, k))
         blocks = self._blocks(panel)
         if blocks is None or self.variant == "classical":
-            return ()
-        return ("few_blocks",) * panel.shared("short_panel.few", lambda: has_few_blocks(blocks, panel.n))
+            return flags
+        few = panel.shared("short_panel.few_blocks", lambda: has_few_blocks(blocks, panel.n))
+        return flags + ("few_blocks",) * few
 
     def _check(self, n: int, t: int, k: int) -> None:
         if t > self.max_t:
             raise NotApplicable(f"the test is for short panels, of at most max_t={self.max_t} dates, not {t}")
-        if t < 2 or n < 2 * t:
-            raise NotApplicable("the test needs at least two dates, and twice as many series as dates")
+        if t < 2:
+            raise NotApplicable("the test needs at least two dates")
+        # At most four covariances a series: the paper's own simulations go up to 3.5, and over-reject there.
+        if n < (least := max(2 * t, t * (t - 1) // 8)):
+            raise NotApplicable(
+                f"the test is for short panels: {t} dates need at least {least} series, not {n}"
+            )
         if not 0 <= k <= largest_k(t):
             raise NotApplicable(f"{t} dates allow tests of 0 to {largest_k(t)} factors, not k={k}")
 
@@ -160,9 +167,9 @@ class ShortPanelLR(Options):
 
     def _test(self, panel: Panel, k: int) -> LRTest:
         blocks = self._blocks(panel)
-        block_flags = self.block_flags(panel)
+        sample_flags = self.sample_flags(panel, k)
         if self.variant == "spherical":
-            return LRTest(k, *_spherical_test(panel, k, blocks), block_flags)
+            return LRTest(k, *_spherical_test(panel, k, blocks), sample_flags)
         fit = fit_factors(panel, k, starts=self.starts)
         if self.variant == "parametric":
             weights = parametric_limit(fit, blocks).weights
@@ -172,7 +179,7 @@ class ShortPanelLR(Options):
             weights = np.full(fit.df, parametric_limit(fit, blocks).sum / fit.df)
         else:
             weights = np.ones(fit.df)
-        return LRTest(k, fit.statistic, read_only(weights), fit.flags + block_flags)
+        return LRTest(k, fit.statistic, read_only(weights), fit.flags + sample_flags)
 
     def _outcome(self, panel: Panel, k: int, level: float, *, exact: bool) -> HypothesisTest:
         common: dict[str, Any] = {"level": level, "label": LABELS[self.variant], "term": str(k)}
@@ -182,7 +189,7 @@ class ShortPanelLR(Options):
         self._check(panel.n, panel.t, k)
         fit = fit_factors(panel, k, starts=self.starts)
         rejected = shortcuts.rejects(fit, level, self._blocks(panel))
-        flags = fit.flags + self.block_flags(panel)
+        flags = fit.flags + self.sample_flags(panel, k)
         return HypothesisTest(fit.statistic, rejected=rejected, flags=flags, **common)
 
     def _sequence(self, panel: Panel) -> range:

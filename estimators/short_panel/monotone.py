@@ -49,7 +49,7 @@ def _coefficients(df: int, max_order: int) -> FloatArray:
     """(j - l) Gamma(df/2)^2 / (Gamma(df/2 + j) Gamma(df/2 + l)), by j and l."""
     orders = np.arange(max_order + 1)
     rising = poch(df / 2, orders)
-    return read_only(np.subtract.outer(orders, orders) / np.outer(rising, rising))
+    return read_only(np.asarray(np.subtract.outer(orders, orders) / np.outer(rising, rising)))
 
 
 @kernel(fastmath={"contract"})

@@ -124,8 +124,7 @@ class Spanning(Options):
         statistics, pvalues = np.array(list(tests)).reshape(-1, 2).T
         rank = int(np.argmax(np.r_[pvalues, 1] >= (self.selection_level or sequential_level(panel.n))))
         r2 = observed_r2(observed, fit, rank)
-        uses_blocks = self.k is None or method != "Wilks"
-        flags = fit.flags + (self._latent().block_flags(panel) if uses_blocks else ())
+        flags = fit.flags + self._latent().sample_flags(panel, fit.k)
         return RankTests(fit.k, read_only(statistics), read_only(pvalues), rank, r2, flags)
 
     def _latent(self) -> ShortPanelLR:

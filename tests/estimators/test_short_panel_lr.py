@@ -153,6 +153,11 @@ def test_few_blocks_hide_a_strong_factor_that_one_of_them_carries_and_are_flagge
     assert ShortPanelLR(use_blocks=False).test(lopsided, 1).flags == ()
 
 
+def test_more_degrees_of_freedom_than_series_are_flagged():
+    panel = simulated(n=50, t=12)
+    assert ["few_series" in ShortPanelLR().test(panel, k).flags for k in (1, 2)] == [True, False]
+
+
 def test_outcomes_follow_the_options():
     null, alternative = simulated(), simulated(kappa=0)
     estimator = ShortPanelLR(k=2, select="under_null", pvalues=False)
@@ -181,7 +186,12 @@ def test_details_on_stock_returns_with_sectors(real_data):
 
 
 def test_what_cannot_be_tested_is_refused():
-    for n, t, k, message in [(5000, 61, 0, "max_t=60"), (23, 12, 0, "twice as many"), (500, 6, 3, "0 to 2")]:
+    for n, t, k, message in [
+        (5000, 61, 0, "max_t=60"),
+        (23, 12, 0, "at least 24 series"),
+        (266, 60, 0, "at least 442 series"),
+        (500, 6, 3, "0 to 2"),
+    ]:
         with pytest.raises(NotApplicable, match=message):
             ShortPanelLR(k=k).check(n, t)
     with pytest.raises(NotApplicable, match="short panels"):

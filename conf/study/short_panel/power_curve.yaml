@@ -2,7 +2,7 @@
 defaults: [short_panel/_common, _self_]
 
 title: Short panels, power of the LR test against a third factor of strength n^-kappa
-cpu_seconds: 25
+cpu_seconds: 30
 dgp: {n: 1000}
 grid:
   t: [6, 12]

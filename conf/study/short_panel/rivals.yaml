@@ -2,7 +2,7 @@
 defaults: [short_panel/_common, _self_]
 
 title: Short panels, size of the LR test and of its rivals (Fortin, Gagliardini and Scaillet, section 5)
-cpu_seconds: 90
+cpu_seconds: 65
 dgp: {n: 500}
 grid:
   t: [6, 12, 24]

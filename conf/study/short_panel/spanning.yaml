@@ -2,7 +2,7 @@
 defaults: [short_panel/_common, _self_]
 
 title: Short panels, size and power of the rank tests of spanning
-cpu_seconds: 25
+cpu_seconds: 35
 dgp: {n: 2000, t: 12, strengths: [3, 2, 1], observed: 4}
 grid:
   dependence:

@@ -1,6 +1,6 @@
 # @package _global_
 title: Fortin, Gagliardini and Scaillet, Table 2 (violations of the monotone likelihood ratio conditions)
-cpu_seconds: 230
+cpu_seconds: 320
 dgp: {_target_: mcsim.dgp.short_panel_limits.LimitParameters, batch: 10000}
 grid:
   nu_max: [0.2, 0.7, 0.9, 0.99]
@@ -14,8 +14,8 @@ paper: {reps: 10000}
 notes:
   - >-
     Reduced: 10^7 draws a cell, as 1,000 batches of 10,000. The paper's 10^8 is reps=10000, at ten times the
-    cost (about 40 core-minutes).
-  - A printed 0 means no violation in 10^8 draws, and 0.000 fewer than 100.
+    cost (about 55 core-minutes).
+  - A printed 0 (shown with more decimals) means no violation in 10^8 draws, and 0.000 fewer than 100.
 
 readings:
   tables:
