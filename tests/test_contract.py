@@ -15,9 +15,9 @@ RUN_FLAGS = (
     "--no-report --rows --columns --measures --digits --scale"
 )
 DATA_FLAGS = (
-    "--config-dir --from --to --drop --complete --outliers --no-transform --transpose --table --long --header "
-    "--no-header --date-column --date-format --missing --encoding --separator --decimal --em-factors --out "
-    "--quiet --no-report"
+    "--config-dir --from --to --drop --complete --outliers --no-transform --transpose --table --long "
+    "--header --no-header --date-column --date-format --missing --encoding --separator --decimal "
+    "--em-factors --out --quiet --no-report"
 )
 COMMANDS = {
     "list": "--config-dir",

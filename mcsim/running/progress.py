@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib.util import find_spec
 
 from rich.console import Console
 from rich.progress import (
@@ -32,6 +33,7 @@ class Bar:
 @contextmanager
 def progress_bar(name: str, *, quiet: bool) -> Iterator[Bar]:
     console = Console(stderr=True)
+    can_redraw = find_spec("ipywidgets") is not None if console.is_jupyter else console.is_terminal
     with Progress(
         TextColumn("{task.description}", markup=False),
         BarColumn(),
@@ -44,6 +46,6 @@ def progress_bar(name: str, *, quiet: bool) -> Iterator[Bar]:
         transient=True,
         refresh_per_second=2,
         speed_estimate_period=120,
-        disable=quiet or not (console.is_terminal or console.is_jupyter),
+        disable=quiet or not can_redraw,
     ) as progress:
         yield Bar(progress, name)
