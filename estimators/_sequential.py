@@ -1,14 +1,9 @@
 """Select the number of factors by testing k = 0, 1, ... in turn."""
 
 from dataclasses import dataclass
-from typing import Annotated
-
-from pydantic import Field
 
 from mcsim.arrays import FloatArray
 from mcsim.outcomes import HypothesisTest, Outcome, Selection
-
-Level = Annotated[float, Field(gt=0, lt=1)]
 
 
 @dataclass(frozen=True)

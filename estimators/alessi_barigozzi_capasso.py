@@ -10,9 +10,9 @@ from mcsim import spectrum
 from mcsim.outcomes import Outcome, Selection
 from mcsim.panel import Panel
 
+from ._penalties import consistent_penalties
 from ._requirements import require_affordable
 from ._stability import Share, Stability, StabilityTuned, SubpanelCount
-from .bai_ng import CRITERIA, penalties
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -59,6 +59,5 @@ class AlessiBarigozziCapasso(StabilityTuned):
 
     def _fit(self, panel: Panel) -> Stability:
         v = np.array([self._losses(spectrum.eigenvalues(spectrum.gram(x))) for x in self._subpanels(panel)])
-        row = CRITERIA.index(self.criterion)
-        g = [penalties(n, t, 1)[row, 1] for n, t in self.sizes(panel.n, panel.t)]
+        g = [consistent_penalties(n, t)[int(self.criterion[-1]) - 1] for n, t in self.sizes(panel.n, panel.t)]
         return self.tune(np.log(v) if self.criterion.startswith("IC") else v, g, "ABC")

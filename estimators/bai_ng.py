@@ -2,11 +2,11 @@
 
 from functools import lru_cache
 from math import log
-from typing import Annotated, Literal, get_args
+from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import BeforeValidator, Field, PositiveInt
+from pydantic import PositiveInt
 
 from mcsim.arrays import FloatArray, read_only
 from mcsim.errors import NotApplicable, unknown_name
@@ -14,6 +14,9 @@ from mcsim.options import Options
 from mcsim.outcomes import Selection
 from mcsim.panel import Panel
 from mcsim.spectrum import PrincipalComponents, Scaling, max_rank, residual_variances
+
+from ._fields import OneOrMore
+from ._penalties import consistent_penalties
 
 Criterion = Literal["PC1", "PC2", "PC3", "IC1", "IC2", "IC3", "AIC1", "BIC1", "AIC2", "BIC2", "AIC3", "BIC3"]
 CRITERIA: tuple[Criterion, ...] = get_args(Criterion)
@@ -42,11 +45,7 @@ class BaiNg(Options):
 
     kmax: PositiveInt = 8
     scaling: Scaling = "standardize"
-    criteria: Annotated[
-        tuple[Criterion, ...],
-        BeforeValidator(lambda names: [names] if isinstance(names, str) else names),
-        Field(min_length=1),
-    ] = CRITERIA
+    criteria: OneOrMore[Criterion] = CRITERIA
     subtract_k: bool = True
     ic_allows_zero: bool = True
 
@@ -93,10 +92,8 @@ class BaiNg(Options):
 def penalties(n: int, t: int, kmax: int, subtract_k: bool = True) -> FloatArray:
     """k g(N, T), with a row for each of `CRITERIA` and a column for each k in 0..kmax."""
     k = np.arange(kmax + 1)
-    smaller = min(n, t)
-    rate = (n + t) / (n * t)
     parameters = (n + t - k * subtract_k) / (n * t)
-    g1, g2, g3 = rate * log(1 / rate), rate * log(smaller), log(smaller) / smaller
+    g1, g2, g3 = consistent_penalties(n, t)
     g: dict[str, float | FloatArray] = {
         "PC1": g1,
         "PC2": g2,

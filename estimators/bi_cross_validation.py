@@ -15,8 +15,8 @@ from mcsim.options import Options
 from mcsim.outcomes import Outcome, Selection, Statistic
 from mcsim.panel import Panel
 
+from ._fields import Centred
 from ._requirements import finite_data, require_affordable, require_rank
-from .parallel_analysis import Centred
 
 # Noise variances have collapsed once their geometric mean is below this share of the largest.
 _COLLAPSE = 1e-6

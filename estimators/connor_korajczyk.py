@@ -14,10 +14,10 @@ from mcsim.outcomes import Outcome, Selection
 from mcsim.panel import Panel
 from mcsim.spectrum import max_rank
 
+from ._fields import Centred, Level
 from ._newey_west import long_run_covariance
 from ._requirements import positive_eigenvalues, require_rank
-from ._sequential import Level, SequentialTests
-from .parallel_analysis import Centred
+from ._sequential import SequentialTests
 
 
 class ConnorKorajczyk(Options):

@@ -14,9 +14,10 @@ from mcsim.outcomes import Outcome, Selection
 from mcsim.panel import Panel
 from mcsim.spectrum import Scaling
 
+from ._fields import Level
 from ._onatski_null import MAX_RATIOS, gap_ratios, pvalue
 from ._requirements import finite_data, require_rank
-from ._sequential import Level, SequentialTests
+from ._sequential import SequentialTests
 
 
 class OnatskiTest(Options):

@@ -16,10 +16,8 @@ from mcsim.options import Options
 from mcsim.outcomes import Outcome, Selection, Statistic
 from mcsim.panel import Panel
 
+from ._fields import Centred, Level
 from ._requirements import require_affordable
-from ._sequential import Level
-
-Centred = Literal["standardize", "demean"]
 
 
 @dataclass(frozen=True)

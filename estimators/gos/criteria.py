@@ -1,12 +1,13 @@
 """The six criteria of section 5.2, for every number of omitted factors (section 4)."""
 
-from math import log
 from typing import Literal, get_args
 
 import numpy as np
 
 from mcsim.arrays import FloatArray, read_only
 from mcsim.spectrum import residual_variances
+
+from .._penalties import consistent_penalties
 
 Criterion = Literal["xi1", "xi2", "xi3", "log_xi1", "log_xi2", "log_xi3"]
 CRITERIA: tuple[Criterion, ...] = get_args(Criterion)
@@ -20,8 +21,7 @@ def criteria(eigenvalues: FloatArray, variance: float, n: int, t: int) -> dict[s
 
     where SS_k is the sum of all but the k largest eigenvalues. The last log_xi is infinite.
     """
-    rate, smaller = (n + t) / (n * t), min(n, t)
-    penalties = rate * log(1 / rate), rate * log(smaller), log(smaller) / smaller
+    penalties = consistent_penalties(n, t)
     with np.errstate(divide="ignore"):
         log_gains = -np.log1p(-eigenvalues / residual_variances(eigenvalues))
     values = [eigenvalues - variance * g for g in penalties] + [log_gains - g for g in penalties]

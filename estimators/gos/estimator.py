@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from pydantic import BeforeValidator, Field, PositiveFloat, PositiveInt
+from pydantic import Field, PositiveFloat, PositiveInt
 
 from mcsim import spectrum
 from mcsim.arrays import FloatArray, read_only
@@ -13,6 +13,7 @@ from mcsim.options import Options
 from mcsim.outcomes import Outcome, Selection, Statistic
 from mcsim.panel import Panel
 
+from .._fields import OneOrMore
 from .criteria import CRITERIA, Criterion, criteria
 from .diagnosis import Diagnosis
 from .regressions import LARGEST_CONDITION, Condition, Regressions, regress
@@ -52,11 +53,7 @@ class Gos(Options):
 
     missing: ClassVar[str] = "native"
 
-    criteria: Annotated[
-        tuple[Criterion, ...],
-        BeforeValidator(lambda names: [names] if isinstance(names, str) else names),
-        Field(min_length=1),
-    ] = CRITERIA
+    criteria: OneOrMore[Criterion] = CRITERIA
     min_dates: PositiveInt | None = None
     max_condition: Annotated[float, Field(gt=1, le=LARGEST_CONDITION)] | None = None
     condition: Condition = "scaled"
