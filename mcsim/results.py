@@ -14,13 +14,14 @@ from .analysis.ranking import Ranking, rank
 from .analysis.summary import SUMMARY_COLUMNS, Summary, summarise, with_design
 from .errors import InputError, unknown_name
 from .plan import Plan
+from .report.display import Displayed
 from .report.document import Document, build_document
 from .running.parquet import to_table
 from .running.store import Store
 from .study import Study
 
 
-class Results:
+class Results(Displayed):
     """One study's stored outcomes and what is computed from them. `print` shows its tables."""
 
     def __init__(self, store: Store, plan: Plan | None = None) -> None:
@@ -121,18 +122,6 @@ class Results:
             if name not in present:
                 raise unknown_name("measure", name, present)
         return build_document(self, self.plan.with_layout(layout).study.tables)
-
-    def __str__(self) -> str:
-        from .report.terminal import as_text
-
-        return as_text(self.document())
-
-    __repr__ = __str__
-
-    def _repr_markdown_(self) -> str:
-        from .report.markdown import as_markdown
-
-        return as_markdown(self.document())
 
 
 class ResultSet(Mapping[str, Results]):

@@ -10,10 +10,9 @@ import pandas as pd
 
 from ..data import Dataset
 from ..errors import InputError
+from ..report.display import Displayed
 from ..report.document import Document
-from ..report.markdown import as_markdown
 from ..report.page import Illustration
-from ..report.terminal import as_text
 from ..running.pools import local_pool
 from ..running.progress import progress_bar
 from ..study import Variant
@@ -26,7 +25,7 @@ from .wording import recommend
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Advice:
+class Advice(Displayed):
     """What simulation says about the estimators on one panel. `print` shows the tables.
 
     Attributes:
@@ -142,14 +141,6 @@ class Advice:
     def save(self, folder: str | Path, *, report: bool = True) -> None:
         """Write the CSV files and tables, and with `report` the figures and report.html."""
         write_folder(self, Path(folder), report)
-
-    def __str__(self) -> str:
-        return as_text(self.document())
-
-    __repr__ = __str__
-
-    def _repr_markdown_(self) -> str:
-        return as_markdown(self.document())
 
     @cached_property
     def _decision(self) -> Decision:

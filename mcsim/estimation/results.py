@@ -8,10 +8,9 @@ from pathlib import Path
 import pandas as pd
 
 from ..data import Dataset
+from ..report.display import Displayed
 from ..report.document import Document
-from ..report.markdown import as_markdown
 from ..report.page import Illustration
-from ..report.terminal import as_text
 from .document import build_document
 from .figures import illustrate
 from .folder import write_folder
@@ -26,7 +25,7 @@ LISTED_COMPONENTS = 20
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Estimates:
+class Estimates(Displayed):
     """What the estimators found in one panel. `print` shows the tables.
 
     With rolling windows, each frame also has the windows' `start` and `end`.
@@ -135,14 +134,6 @@ class Estimates:
     def save(self, folder: str | Path, *, report: bool = True) -> None:
         """Write the CSV files and tables, and with `report` the figures and report.html."""
         write_folder(self, Path(folder), report)
-
-    def __str__(self) -> str:
-        return as_text(self.document())
-
-    __repr__ = __str__
-
-    def _repr_markdown_(self) -> str:
-        return as_markdown(self.document())
 
     @cached_property
     def _tabulated(self) -> tuple[pd.DataFrame, pd.DataFrame]:
