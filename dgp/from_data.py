@@ -13,10 +13,10 @@ from pydantic import BeforeValidator, Field, NonNegativeInt, PositiveFloat, Priv
 
 from mcsim.arrays import FloatArray
 from mcsim.data import Dataset, ReadOptions, impute, load_dataset
-from mcsim.data.dataset import some
 from mcsim.data.load import path_of
 from mcsim.errors import McsimWarning
 from mcsim.panel import Panel
+from mcsim.report.text import some
 from mcsim.running.worker import single_threaded
 from mcsim.streams import Stream
 

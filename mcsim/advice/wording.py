@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from ..data.dataset import some
-from ..report.text import counted
+from ..report.text import counted, some
 from .decision import RELIABLE_HIT_RATE
 
 if TYPE_CHECKING:

@@ -10,9 +10,9 @@ import pyarrow as pa
 
 from ..arrays import FloatArray, IntArray
 from ..errors import InputError
-from ..report.text import counted
+from ..report.text import counted, plural, some
 from .cells import NUMBER, TEXT, Cells, Table
-from .dataset import Dataset, Mask, some
+from .dataset import Dataset, Mask
 from .dates import DATE_PATTERN, numbers_as_dates
 from .limits import check_cells
 from .options import ReadOptions
@@ -67,7 +67,7 @@ def _from_wide(table: Table, timeline: Timeline, is_text: Mask, options: ReadOpt
     for unused, reason in ((timeline.others, "dates or row numbers"), (words, "only text")):
         if unused:
             listed = some([table.label(column) for column in unused])
-            notes.append(f"Left out column{'s' * (len(unused) > 1)} {listed}: {reason}.")
+            notes.append(f"Left out {plural(len(unused), 'column')} {listed}: {reason}.")
     columns = np.flatnonzero(is_series)
     given = [table.names[column] if table.names else "" for column in columns]
     names = [name or f"x{position}" for position, name in enumerate(given, 1)]

@@ -10,8 +10,8 @@ import pandas as pd
 
 from ..arrays import FloatArray
 from ..errors import InputError, unknown_name
-from ..report.text import counted
-from .dataset import Dataset, Mask, some
+from ..report.text import counted, some
+from .dataset import Dataset, Mask
 from .dates import period_of
 
 FEWEST_DATES = 3

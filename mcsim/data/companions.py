@@ -9,9 +9,9 @@ import pandas as pd
 
 from ..arrays import IntArray
 from ..errors import InputError
-from ..report.text import counted
+from ..report.text import counted, some, span_of
 from .cleaning import positions_of, usable
-from .dataset import Dataset, Source, some, span_of
+from .dataset import Dataset, Source
 from .files import read_rows
 from .frames import cell_text
 from .load import describe, name_of, naming, path_of, read_dataset

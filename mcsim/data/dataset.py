@@ -1,6 +1,5 @@
 """A panel of real data, with its dates, its names and the account of how it was read."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
 from typing import Any, TypeAlias
@@ -90,14 +89,3 @@ class Dataset:
 
     def __repr__(self) -> str:
         return f"Dataset({self.source}: t={self.t}, n={self.n}, missing_cells={self.missing_cells})"
-
-
-def span_of(counts: Sequence[int]) -> str:
-    """5, or 5 to 9."""
-    return f"{min(counts):,}" if min(counts) == max(counts) else f"{min(counts):,} to {max(counts):,}"
-
-
-def some(items: Sequence[object], most: int = 5) -> str:
-    """The first few items, and how many more there are."""
-    shown = ", ".join(map(str, items[:most]))
-    return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"

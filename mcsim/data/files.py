@@ -17,9 +17,9 @@ import pandas as pd
 import pyarrow as pa
 
 from ..errors import InputError
+from ..report.text import some
 from . import limits
 from .cells import Table
-from .dataset import some
 from .frames import cell_text, table_of_array, table_of_frame
 from .layout import Sheet, choose, table_of
 from .options import ReadOptions

@@ -7,8 +7,8 @@ import pandas as pd
 
 from ..arrays import FloatArray
 from ..errors import InputError
-from ..report.text import counted
-from .dataset import Dataset, Mask, some
+from ..report.text import counted, some
+from .dataset import Dataset, Mask
 
 # By code: what is taken first, and how often it is then differenced.
 _CODES = {

@@ -7,9 +7,9 @@ import pyarrow.compute as pc
 
 from ..arrays import IntArray
 from ..errors import InputError
-from ..report.text import counted
+from ..report.text import counted, plural, some
 from .cells import EMPTY, MARK, NUMBER, TEXT, Cells, Table
-from .dataset import Mask, some
+from .dataset import Mask
 from .dates import DATE_PATTERN
 from .options import ReadOptions
 from .text import Fields
@@ -213,7 +213,7 @@ class Sheet:
             return ()
         shown = [f"{self._fields.lines[row]} ('{self._start(row)[:40]}')" for row in rows[:3]]
         listed = some([*shown, *rows[3:]], 3)
-        return (f"Skipped {self._row_noun}{'s' * (len(rows) > 1)} {listed}: not data.",)
+        return (f"Skipped {plural(len(rows), self._row_noun)} {listed}: not data.",)
 
     def _start(self, row: int) -> str:
         return self.cells[row][self._filled[row]][:1].texts()[0]

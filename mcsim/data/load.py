@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..report.text import counted
+from ..report.text import counted, some
 from .arrange import Arranged, arrange
 from .cleaning import blank_codes, cut, only_complete, positions_of, usable
-from .dataset import Dataset, Source, some
+from .dataset import Dataset, Source
 from .files import read_table
 from .frames import table_of_array, table_of_frame
 from .fred import apply_codes, remove_outliers

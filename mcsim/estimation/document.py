@@ -3,10 +3,9 @@
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
-from ..data.dataset import some, span_of
 from ..data.fred import OUTLIER_RANGES, outlyingness
 from ..report.document import Document, Failure
-from ..report.text import counted
+from ..report.text import counted, some, span_of
 from .methods import Method
 from .tables import panel_tables, rolling_tables
 

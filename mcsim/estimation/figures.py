@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..data.dataset import some
 from ..report.page import Illustration, forgiving
 from ..report.style import BLUE, GREY, VERMILION, add_legend, line_style, literal, new_figure, styled
+from ..report.text import some
 from .methods import Method
 from .records import sequential_tests
 from .rolling_figures import ROLLING_FIGURES, time_axis
