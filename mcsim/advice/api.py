@@ -2,24 +2,21 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
-from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any
 
 from joblib import cpu_count
-from pydantic import Field, NonNegativeInt, PositiveInt, ValidationError
+from pydantic import Field, NonNegativeInt, PositiveInt
 
 from ..analysis.summary import shown_names
 from ..api import Estimators, object_overrides
-from ..config.catalog import Catalog
-from ..config.components import Resolver
 from ..config.overrides import Override, parse_overrides, refuse_repeats
-from ..data import ReadOptions, Source, impute, load_dataset
+from ..data import Source, impute, load_dataset
 from ..data.load import naming
 from ..errors import InputError, McsimWarning, NotApplicable, unknown_name
-from ..estimation.api import overrides_of
+from ..estimation.arguments import input_files, overrides_of, resolver_of, split_options
 from ..estimation.methods import KEYS, choose_methods
-from ..options import Options, explain
+from ..options import Options
 from ..panel import Panel
 from ..protocols import Estimator
 from ..report.text import duration
@@ -73,15 +70,16 @@ def advise(
             one; `em_factors`, the number that fills missing cells; `jobs`, the worker processes; and the
             fields of `mcsim.data.ReadOptions`.
     """
-    resolver = Resolver(Catalog([config_dir] if isinstance(config_dir, str | Path) else config_dir or []))
+    resolver = resolver_of(config_dir)
     given = {key: value for key, value in options.items() if value is not None}
     keys: dict[str, Any] = {key: given.pop(key) for key in ("reps", "seed", "kmax") if key in given}
     changes = parse_overrides(overrides) + overrides_of({**keys, **(params or {})})
     changes += object_overrides(resolver, None, estimators, {change.key for change in changes})
     refuse_repeats(changes)
-    reading, settings = _split(given | {c.key: c.value for c in changes if c.key in ("reps", "seed")})
+    overridden = {change.key: change.value for change in changes if change.key in ("reps", "seed")}
+    reading, settings = split_options(given | overridden, Settings)
     methods = choose_methods(resolver, _estimator_overrides(changes))
-    inputs = (Path(data),) if isinstance(data, str | PathLike) else ()
+    inputs = input_files(data)
     if out is not None:
         check_advice_folder(Path(out), inputs)
 
@@ -152,14 +150,3 @@ def _estimator_overrides(changes: Sequence[Override]) -> list[Override]:
     if chosen.value in ("all", ["all"]):
         del by_key["estimators"]
     return list(by_key.values())
-
-
-def _split(options: Mapping[str, Any]) -> tuple[ReadOptions, Settings]:
-    known = [*Settings.model_fields, "kmax", *ReadOptions.model_fields]
-    if unknown := [key for key in options if key not in known]:
-        raise unknown_name("keyword", unknown[0], known)
-    own = {key: value for key, value in options.items() if key in Settings.model_fields}
-    try:
-        return ReadOptions(**{key: options[key] for key in options.keys() - own.keys()}), Settings(**own)
-    except ValidationError as error:
-        raise explain(error) from error

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 from omegaconf import OmegaConf
 
-from ..estimation.folder import check_folder, named_folder
 from ..files import write_atomically
+from ..report.appendix import estimator_configs
+from ..report.folders import check_folder, named_folder
 from ..report.page import PAGE_NAME, remove_page, write_document, write_tables
 from ..report.spreadsheet import write_csv
 from ..running.manifest import current_versions
@@ -52,5 +53,5 @@ def write_folder(advice: "Advice", folder: Path, report: bool) -> None:
 
 
 def _settings(advice: "Advice") -> dict[str, Any]:
-    estimators = {v.source: {"_target_": v.target, **v.params} for v in advice.variants}
+    estimators = estimator_configs(advice.variants)
     return {"reps": advice.laboratory.reps, "seed": advice.laboratory.seed, "estimators": estimators}

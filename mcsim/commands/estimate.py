@@ -40,6 +40,7 @@ def register(commands: Commands) -> None:
 
 
 def _estimate(arguments: argparse.Namespace) -> None:
+    from ..api import split_names
     from ..errors import InputError
     from ..estimation import estimate
     from ..estimation.folder import default_folder
@@ -47,11 +48,10 @@ def _estimate(arguments: argparse.Namespace) -> None:
     from ..report.terminal import print_document
     from ..report.text import visible
 
-    if stray := [word for word in arguments.words if "=" not in word and not word.startswith("~")]:
+    if stray := split_names(arguments.words)[0]:
         raise InputError(f"'{stray[0]}' is not KEY=VALUE. Give one FILE; observed factors follow --factors.")
-    names = {"factors", "use", "blocks", "config_dir", "out", "report", "quiet", *Settings.model_fields} - {
-        "seed"
-    }
+    settings = Settings.model_fields.keys() - {"seed"}
+    names = ("factors", "use", "blocks", "config_dir", "out", "report", "quiet", *settings)
     keywords = {name: getattr(arguments, name) for name in names} | dict(read_options_of(arguments))
     results = estimate(arguments.file, *arguments.words, **keywords)
     folder = arguments.out or default_folder(results)

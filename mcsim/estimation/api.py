@@ -1,24 +1,19 @@
 """`mcsim.estimate`."""
 
 from collections.abc import Mapping, Sequence
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
-
 from ..api import Estimators, object_overrides
-from ..config.catalog import Catalog
-from ..config.components import Resolver, plain
-from ..config.overrides import Override, parse_overrides
-from ..data import ReadOptions, Source, load_dataset
+from ..config.overrides import parse_overrides
+from ..data import Source, load_dataset
 from ..data.companions import Blocks, blocks_of, with_factors
-from ..errors import InputError, NotApplicable, RunError, unknown_name
-from ..options import explain
+from ..errors import InputError, NotApplicable, RunError
 from ..report.text import counted
 from ..running.progress import progress_bar
 from ..running.worker import single_threaded
-from .folder import check_folder
+from .arguments import input_files, overrides_of, resolver_of, split_options
+from .folder import check_estimation_folder
 from .methods import Method, choose_methods
 from .results import Estimates
 from .sample import Sample
@@ -57,20 +52,19 @@ def estimate(
             number that fills missing cells; `factors_table`, the factors' sheet or block; `seed`; and the
             fields of `mcsim.data.ReadOptions`.
     """
-    resolver = Resolver(Catalog([config_dir] if isinstance(config_dir, str | Path) else config_dir or []))
+    resolver = resolver_of(config_dir)
     keys = {key: options.pop(key) for key in ("kmax", "seed") if options.get(key) is not None}
     changes = parse_overrides(overrides) + overrides_of({**keys, **(params or {})})
     changes += object_overrides(resolver, None, estimators, {change.key for change in changes})
     methods = choose_methods(resolver, changes)
-    reading, settings = _split(
-        options | {change.key: change.value for change in changes if change.key == "seed"}
-    )
+    overridden = {change.key: change.value for change in changes if change.key == "seed"}
+    reading, settings = split_options(options | overridden, Settings)
     names = [name.strip() for name in use.split(",")] if isinstance(use, str) else list(use)
     if names and factors is None:
         raise InputError("--use chooses among observed factors, so it needs --factors FILE.")
-    inputs = tuple(Path(given) for given in (data, factors, blocks) if isinstance(given, str | PathLike))
+    inputs = input_files(data, factors, blocks)
     if out is not None:
-        check_folder(Path(out), inputs)
+        check_estimation_folder(Path(out), inputs)
 
     dataset, observed, by_name = load_dataset(data, reading), None, None
     if factors is not None:
@@ -84,29 +78,6 @@ def estimate(
     if out is not None:
         results.save(out, report=report)
     return results
-
-
-def overrides_of(values: Mapping[str, Any]) -> list[Override]:
-    """An override for each config key that was given a value from Python."""
-    try:
-        return [Override(key, (plain(value),)) for key, value in values.items()]
-    except TypeError as error:
-        raise InputError(f"params: {error}. Bind other objects with functools.partial.") from error
-
-
-def _split(options: Mapping[str, Any]) -> tuple[ReadOptions, Settings]:
-    known = [*Settings.model_fields, "kmax", *ReadOptions.model_fields]
-    for key in options:
-        if key not in known:
-            raise unknown_name("keyword", key, known)
-    given = {key: value for key, value in options.items() if value is not None}
-    try:
-        return (
-            ReadOptions(**{key: given[key] for key in given.keys() & ReadOptions.model_fields}),
-            Settings(**{key: given[key] for key in given.keys() & Settings.model_fields}),
-        )
-    except ValidationError as error:
-        raise explain(error) from error
 
 
 def _analyse_windows(

@@ -4,17 +4,16 @@ import json
 from collections.abc import Sequence
 from hashlib import blake2b
 from pathlib import Path
-from re import sub
 from typing import TYPE_CHECKING, Any
 
 from omegaconf import OmegaConf
 
-from ..errors import InputError
 from ..files import write_atomically
+from ..report.appendix import estimator_configs
+from ..report.folders import check_folder, named_folder
 from ..report.page import PAGE_NAME, remove_page, write_document, write_tables
 from ..report.spreadsheet import write_csv
-from ..running.execution import DEFAULT_RUNS_FOLDER
-from ..running.manifest import MANIFEST_NAME, current_versions
+from ..running.manifest import current_versions
 from ..streams import digest
 from .figures import illustrate
 
@@ -34,28 +33,12 @@ def default_folder(results: "Estimates") -> Path:
     return named_folder("estimate", sample.dataset.source, key)
 
 
-def named_folder(command: str, source: str, key: str) -> Path:
-    name = sub(r"[^A-Za-z0-9_]+", "-", Path(source).stem).strip("-")[:40]
-    return DEFAULT_RUNS_FOLDER / "-".join(filter(None, (command, name, key[:8])))
-
-
-def check_folder(
-    folder: Path, inputs: Sequence[Path], record: str = RECORD_NAME, files: Sequence[str] = _FILES
-) -> None:
-    """Refuse a folder in which `files` would replace an input, or anything without our `record` beside it."""
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"--out {folder} is a file; name a folder.")
-    sources = {path.resolve() for path in inputs}
-    is_ours = (folder / record).is_file()
-    for path in (folder / name for name in (MANIFEST_NAME, *files, "figures")):
-        if path.resolve() in sources or (path.exists() and not is_ours):
-            raise InputError(
-                f"--out {folder} already holds {path.name}, which must not be replaced. Name another folder."
-            )
+def check_estimation_folder(folder: Path, inputs: Sequence[Path]) -> None:
+    check_folder(folder, inputs, RECORD_NAME, _FILES)
 
 
 def write_folder(results: "Estimates", folder: Path, report: bool) -> None:
-    check_folder(folder, results.inputs)
+    check_estimation_folder(folder, results.inputs)
     record = {"log": results.dataset.log, **_settings(results), "versions": current_versions()}
     write_atomically(folder / RECORD_NAME, json.dumps(record, indent=1))
     write_csv(folder / "estimates.csv", results.estimates)
@@ -77,7 +60,5 @@ def write_folder(results: "Estimates", folder: Path, report: bool) -> None:
 
 
 def _settings(results: "Estimates") -> dict[str, Any]:
-    variants = (method.variant for method in results.methods)
-    return results.settings.model_dump() | {
-        "estimators": {variant.source: {"_target_": variant.target, **variant.params} for variant in variants}
-    }
+    estimators = estimator_configs(method.variant for method in results.methods)
+    return results.settings.model_dump() | {"estimators": estimators}

@@ -1,11 +1,11 @@
 """The config and versions of a run, as text for the end of its page."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from ..running.manifest import MANIFEST_NAME, Manifest
-from ..study import Settings, Study
+from ..study import Settings, Study, Variant
 from .text import visible
 
 _LISTED_VALUES = 40
@@ -18,6 +18,11 @@ def run_appendix(manifest: Manifest) -> dict[str, str]:
     return {"Config": _config(manifest.config), "Versions": "\n\n".join(environments)}
 
 
+def estimator_configs(variants: Iterable[Variant]) -> dict[str, dict[str, Any]]:
+    """By source, each estimator's target and parameters."""
+    return {variant.source: {"_target_": variant.target, **variant.params} for variant in variants}
+
+
 def _config(study: Study) -> str:
     unused = (
         {"precision", "precision_measures", "min_reps", "max_reps"} if study.precision is None else {"reps"}
@@ -26,9 +31,7 @@ def _config(study: Study) -> str:
         "name": study.name,
         **study.model_dump(mode="json", include=set(Settings.model_fields) - unused - {"notes", "tables"}),
         "designs": _designs(study),
-        "estimators": {
-            variant.source: {"_target_": variant.target, **variant.params} for variant in study.estimators
-        },
+        "estimators": estimator_configs(study.estimators),
     }
     return "\n".join([f"# {MANIFEST_NAME} has each cell in full.", *_lines(config)])
 

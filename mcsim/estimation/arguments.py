@@ -1,0 +1,50 @@
+"""Read the arguments that `estimate` and `advise` have in common."""
+
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+
+from ..config.catalog import Catalog
+from ..config.components import Resolver, plain
+from ..config.overrides import Override
+from ..data import ReadOptions
+from ..errors import InputError, unknown_name
+from ..options import Options, explain
+
+_Settings = TypeVar("_Settings", bound=Options)
+
+
+def resolver_of(config_dir: str | Path | Sequence[str | Path] | None) -> Resolver:
+    return Resolver(Catalog([config_dir] if isinstance(config_dir, str | Path) else config_dir or []))
+
+
+def overrides_of(values: Mapping[str, Any]) -> list[Override]:
+    """An override for each config key that was given a value from Python."""
+    try:
+        return [Override(key, (plain(value),)) for key, value in values.items()]
+    except TypeError as error:
+        raise InputError(f"params: {error}. Bind other objects with functools.partial.") from error
+
+
+def split_options(options: Mapping[str, Any], settings: type[_Settings]) -> tuple[ReadOptions, _Settings]:
+    """Sort keywords into how to read the panel and a command's own settings. None stands for the default."""
+    known = [*settings.model_fields, "kmax", *ReadOptions.model_fields]
+    for key in options:
+        if key not in known:
+            raise unknown_name("keyword", key, known)
+    given = {key: value for key, value in options.items() if value is not None}
+    try:
+        return (
+            ReadOptions(**{key: given[key] for key in given.keys() & ReadOptions.model_fields}),
+            settings(**{key: given[key] for key in given.keys() & settings.model_fields}),
+        )
+    except ValidationError as error:
+        raise explain(error) from error
+
+
+def input_files(*sources: object) -> tuple[Path, ...]:
+    """The sources that are files, which no output may replace."""
+    return tuple(Path(source) for source in sources if isinstance(source, str | PathLike))
