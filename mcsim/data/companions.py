@@ -67,9 +67,10 @@ def with_factors(
             note = (
                 f"Dropped {counted(int((~has_factors).sum()), 'date')} of the panel without observed factors."
             )
-            dataset = usable(dataset.at_dates(has_factors).noting(note))
+            dates, dataset = dataset.dates, usable(dataset.at_dates(has_factors).noting(note))
+            rows = rows[dates.isin(dataset.dates)]  # `usable` may drop further dates
             dataset = dataset.noting(describe(dataset).replace("has", "now has", 1))
-        values = factors.values[rows[has_factors]]
+        values = factors.values[rows]
         if (constant := np.ptp(values, axis=0) == 0).any():
             name = factors.names[int(constant.argmax())]
             raise InputError(f"the factor {name} is constant. Leave it out with --use.")
@@ -112,16 +113,13 @@ def blocks_of(
             rows = read_rows(path_of(source, "blocks"), reading)
         elif isinstance(source, pd.DataFrame):
             frame = source if isinstance(source.index, pd.RangeIndex) else source.reset_index()
-            rows = [list(map(cell_text, row)) for row in (frame.columns, *frame.to_numpy(object))]
+            rows = [list(map(_label, row)) for row in (frame.columns, *frame.to_numpy(object))]
         elif isinstance(source, Mapping | pd.Series) and not isinstance(
             getattr(source, "index", None), pd.RangeIndex
         ):
-            rows = [
-                [cell_text(name), "" if pd.isna(block) else cell_text(block)]
-                for name, block in source.items()
-            ]
+            rows = [[_label(name), _label(block)] for name, block in source.items()]
         else:
-            rows = [[cell_text(block)] for block in source]
+            rows = [[_label(block)] for block in source]
         labels = (
             _by_position(dataset, rows) if all(len(row) == 1 for row in rows) else _by_name(dataset, rows)
         )
@@ -130,11 +128,17 @@ def blocks_of(
     return labels, f"Blocks{origin}: {len(sizes):,}, of {span_of(sizes.tolist())} series."
 
 
+def _label(cell: Any) -> str:
+    return "" if pd.isna(cell) is True else cell_text(cell)
+
+
 def _by_position(dataset: Dataset, rows: list[list[str]]) -> tuple[str, ...]:
     if len(rows) != dataset.n:
         raise InputError(
             f"it has {counted(len(rows), 'label')} for {dataset.n:,} series. Give each one's name and block."
         )
+    if absent := [name for name, (block,) in zip(dataset.names, rows, strict=True) if not block]:
+        raise _without_block(absent)
     return tuple(row[0] for row in rows)
 
 
@@ -161,7 +165,9 @@ def _by_name(dataset: Dataset, rows: list[list[str]]) -> tuple[str, ...]:
             raise InputError(f"{name} is in two blocks, {found[name]} and {block}.")
     found = {name.lower(): block for name, block in found.items()} | found
     if absent := [name for name in dataset.names if name.lower() not in found]:
-        raise InputError(
-            f"it gives no block for {some(absent)}. Add each series' name and block, or --drop it."
-        )
+        raise _without_block(absent)
     return tuple(found.get(name, found[name.lower()]) for name in dataset.names)
+
+
+def _without_block(names: Sequence[str]) -> InputError:
+    return InputError(f"it gives no block for {some(names)}. Add each series' name and block, or --drop it.")

@@ -23,6 +23,15 @@ def test_factors_are_matched_by_date(clean, factors):
     assert "Dropped 4 dates of the panel without observed factors." in dataset.log
 
 
+def test_factors_follow_a_date_that_leaves_with_its_only_series(clean, factors):
+    factors.loc["1999-06-30", "SMB"] = np.nan
+    clean["D"] = [2.0] + [1.0] * 13  # constant without the first date
+    clean.loc["1999-10", ["A", "Bé", "C x"]] = np.nan
+    dataset, observed = with_factors(load_dataset(clean), factors)
+    assert list(map(str, dataset.dates[:4])) == ["1999-07", "1999-08", "1999-09", "1999-11"]
+    np.testing.assert_array_equal(observed.values, factors.to_period("M").loc[dataset.dates, ["Mkt", "SMB"]])
+
+
 def test_use_chooses_and_orders(clean, factors):
     _, observed = with_factors(load_dataset(clean), factors, ["rf", "Mkt"])
     np.testing.assert_array_equal(observed.values, factors[["RF", "Mkt"]][5:])
@@ -75,6 +84,8 @@ def test_blocks_in_every_form(clean, tmp_path):
     [
         ({"A": 1, "Bé": 1, "D": None}, "no block for C x, D"),
         (pd.Series([1, 2], ["A", "A"]), "A is in two blocks"),
+        (pd.DataFrame({"id": ["A", "Bé", "C x", "D"], "block": ["x", "x", "y", np.nan]}), "no block for D"),
+        (["x", "x", None, np.nan], "no block for C x, D"),
         ([1, 2, 3], "3 labels for 4 series"),
         ({}, "0 labels"),
     ],
