@@ -81,7 +81,7 @@ def advise(
     methods = choose_methods(resolver, _estimator_overrides(changes))
     inputs = input_files(data)
     if out is not None:
-        check_advice_folder(Path(out), inputs)
+        check_advice_folder(Path(out).expanduser(), inputs)
 
     dataset = load_dataset(data, reading)
     with single_threaded():

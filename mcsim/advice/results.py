@@ -140,7 +140,7 @@ class Advice(Displayed):
 
     def save(self, folder: str | Path, *, report: bool = True) -> None:
         """Write the CSV files and tables, and with `report` the figures and report.html."""
-        write_folder(self, Path(folder), report)
+        write_folder(self, Path(folder).expanduser(), report)
 
     @cached_property
     def _decision(self) -> Decision:

@@ -64,7 +64,7 @@ def estimate(
         raise InputError("--use chooses among observed factors, so it needs --factors FILE.")
     inputs = input_files(data, factors, blocks)
     if out is not None:
-        check_estimation_folder(Path(out), inputs)
+        check_estimation_folder(Path(out).expanduser(), inputs)
 
     dataset, observed, by_name = load_dataset(data, reading), None, None
     if factors is not None:

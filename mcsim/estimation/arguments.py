@@ -47,4 +47,4 @@ def split_options(options: Mapping[str, Any], settings: type[_Settings]) -> tupl
 
 def input_files(*sources: object) -> tuple[Path, ...]:
     """The sources that are files, which no output may replace."""
-    return tuple(Path(source) for source in sources if isinstance(source, str | PathLike))
+    return tuple(Path(source).expanduser() for source in sources if isinstance(source, str | PathLike))

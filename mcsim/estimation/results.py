@@ -133,7 +133,7 @@ class Estimates(Displayed):
 
     def save(self, folder: str | Path, *, report: bool = True) -> None:
         """Write the CSV files and tables, and with `report` the figures and report.html."""
-        write_folder(self, Path(folder), report)
+        write_folder(self, Path(folder).expanduser(), report)
 
     @cached_property
     def _tabulated(self) -> tuple[pd.DataFrame, pd.DataFrame]:

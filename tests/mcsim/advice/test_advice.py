@@ -161,6 +161,13 @@ def test_the_command_writes_its_files_and_replaces_no_others(cli, tmp_path):
     assert "already holds fit.csv" in error
 
 
+def test_a_tilde_is_the_home_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.chdir(tmp_path)
+    quick(sample(), estimators="ahn_horenstein", out="~/out", report=False)
+    assert (tmp_path / "out" / "advice.json").is_file()
+
+
 def test_a_real_panel_gets_advice(real_data):
     advice = quick(real_data / "euro_area_macro.csv", estimators="ahn_horenstein")
     assert advice.dataset.values.shape == (280, 46)

@@ -69,6 +69,15 @@ def test_other_peoples_files_are_never_replaced(cli):
     assert cli("estimate", "example", *QUICK, "--factors", "out/factors.csv", "--out", "out")[0] == 2
 
 
+def test_a_tilde_is_the_home_folder(cli, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    assert cli("estimate", "example", *QUICK, "--out=~/out")[0] == 0
+    assert [path.name for path in tmp_path.iterdir()] == ["out"]
+    status, _, error = cli("estimate", "example", *QUICK, "--factors=~/out/factors.csv", "--out", "out")
+    assert status == 2
+    assert "already holds factors.csv" in error
+
+
 @pytest.mark.parametrize(
     ("words", "message"),
     [
