@@ -117,6 +117,7 @@ class Results(Displayed):
 
     def document(self, **layout: Any) -> Document:
         """The tables and notes. `rows`, `columns`, `measures`, `digits` and `scale` change the layout."""
+        layout = {key: (value,) if isinstance(value, str) else value for key, value in layout.items()}
         present = list(self.summary["measure"].unique())
         for name in layout.get("measures", ()):
             if name not in present:

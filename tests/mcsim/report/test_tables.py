@@ -36,3 +36,9 @@ def test_a_parameter_without_a_value_is_named(run):
 
     results = run("dgp.kappa=null,0.5", dgp=design, estimators={"one": lambda panel: 1}, reps=1)
     assert list(results.document().tables[0].rows) == [("none",), ("0.5",)]
+
+
+def test_a_layout_takes_one_name_for_a_list_of_one(run):
+    results = run(dgp="bai_ng", estimators="bai_ng", reps=2)
+    listed = results.document(measures=["mean_k"], rows=["estimator"])
+    assert results.document(measures="mean_k", rows="estimator") == listed
