@@ -9,6 +9,7 @@ from .config.catalog import Catalog
 from .config.components import Resolver, plain, short_name
 from .config.overrides import Override, parse_overrides
 from .errors import InputError
+from .files import full_path
 from .plan import Target
 from .report.writer import write_report
 from .results import Results, ResultSet
@@ -90,18 +91,18 @@ def reproduce(
 
 def load(folder: str | Path) -> Results | ResultSet:
     """Open a stored run, or a folder of runs. Nothing is unpickled, and no code that it names is imported."""
-    return open_runs(Path(folder))
+    return open_runs(folder)
 
 
 def replay(run: Results | str | Path, *, cell: int, rep: int, draw: int = 0) -> replaying.Replay:
     """Rerun one replication in this process. This imports the code that the run's config names."""
-    results = run if isinstance(run, Results) else Results(Store.open(Path(run).absolute()))
+    results = run if isinstance(run, Results) else Results(Store.open(full_path(run)))
     return replaying.replay(results.plan, results.store, cell, rep, draw)
 
 
 def merge(*folders: str | Path, out: str | Path, report: bool = True) -> Results:
     """Join all shards of a study into the folder `out`."""
-    results = Results(merge_shards([Path(folder) for folder in folders], Path(out).absolute()))
+    results = Results(merge_shards([full_path(folder) for folder in folders], full_path(out)))
     write_report(results, results.document(), figures=report)
     return results
 

@@ -12,6 +12,7 @@ from .errors import InputError, McsimError, McsimWarning, unknown_name
 from .report.text import visible
 
 COMMAND_MODULES = (listing, run, report, replay, merge, estimate, advise)
+RESUMABLE = (["run"], ["reproduce"], ["merge"])
 INTERRUPTED = 130
 
 
@@ -22,16 +23,18 @@ class _Parser(argparse.ArgumentParser):
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status: 0, 1 if a run stopped, 2 for bad input, 130 after Ctrl-C."""
+    words = list(sys.argv[1:] if argv is None else argv)
     try:
         with warnings.catch_warnings():
             _show_warnings_briefly()
-            arguments = _parse(list(sys.argv[1:] if argv is None else argv))
+            arguments = _parse(words)
             arguments.handler(arguments)
     except McsimError as error:
         print("mcsim: error:", "\n".join(map(visible, str(error).splitlines())), file=sys.stderr)
         return error.exit_status
     except KeyboardInterrupt:
-        print("mcsim: interrupted. Finished chunks are kept; the same command resumes.", file=sys.stderr)
+        hint = " Finished chunks are kept; the same command resumes." if words[:1] in RESUMABLE else ""
+        print(f"mcsim: interrupted.{hint}", file=sys.stderr)
         return INTERRUPTED
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # as when piped into `head`

@@ -1,4 +1,4 @@
-"""Write a file so that it is either whole or not there."""
+"""Paths, and writing a file so that it is either whole or not there."""
 
 import os
 from contextlib import suppress
@@ -7,6 +7,11 @@ from pathlib import Path
 from .errors import RunError
 
 PARTIAL_PATTERN = ".*.partial"
+
+
+def full_path(path: str | Path) -> Path:
+    """An absolute path, with `~` expanded."""
+    return Path(path).expanduser().absolute()
 
 
 def write_atomically(path: Path, content: bytes | str) -> None:

@@ -40,15 +40,15 @@ def compare(study: Study, measures: pd.DataFrame) -> pd.DataFrame:
     ours: defaultdict[tuple[int, str], dict[tuple[str, str], Any]] = defaultdict(dict)
     for row in measures.to_dict("records") if study.printed else ():
         ours[row["cell"], row["estimator"]][row["measure"], row["term"]] = row
-    # A printed estimator is compared with each of its variants in a sweep.
+    # A printed estimator is compared with each variant of a sweep, and each estimator that has its label.
     variants = defaultdict(list)
-    for name in measures["estimator"].unique():
-        for alias in {name, name.partition("[")[0]}:
+    for name, label in measures[["estimator", "label"]].drop_duplicates().itertuples(index=False):
+        for alias in {name, name.partition("[")[0], label}:
             variants[alias].append(name)
     rows = [
         _compared(printed, cell, name, ours[cell, name])
         for printed, cell in _locate(study)
-        for name in variants[printed.estimator]
+        for name in dict.fromkeys(variants[printed.estimator])
         if (cell, name) in ours
     ]
     return pd.DataFrame(rows, columns=COMPARISON_COLUMNS)

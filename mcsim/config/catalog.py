@@ -14,6 +14,7 @@ from hydra.core.global_hydra import GlobalHydra
 from omegaconf import DictConfig, OmegaConf
 
 from ..errors import InputError, unknown_name
+from ..files import full_path
 
 _HYDRA_IS_GLOBAL = threading.Lock()
 _GROUP_NOUNS = {"dgp": "design", "estimator": "estimator", "study": "study"}
@@ -23,7 +24,7 @@ class Catalog:
     """The config groups `dgp`, `estimator` and `study`. Files whose name starts with `_` are only parts."""
 
     def __init__(self, config_dirs: Sequence[str | Path] = ()) -> None:
-        self.user_folders = [Path(folder).resolve() for folder in config_dirs]
+        self.user_folders = [full_path(folder).resolve() for folder in config_dirs]
         for given, folder in zip(config_dirs, self.user_folders, strict=True):
             if not folder.is_dir():
                 raise InputError(f"--config-dir {given}: no such folder.")

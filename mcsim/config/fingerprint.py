@@ -6,12 +6,14 @@ import site
 import sys
 import sysconfig
 from collections.abc import Iterator, Mapping
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from pathlib import Path, PurePath
 from types import CodeType, FunctionType, ModuleType
 
 import numpy as np
 import pandas as pd
+
+_SETTINGS = (int, float, str, tuple, list, dict, np.ndarray, np.generic)
 
 
 def fingerprint(target: object) -> str:
@@ -19,8 +21,9 @@ def fingerprint(target: object) -> str:
 
     Installed packages are not followed; the manifest records versions instead.
     """
-    parts = list(_parts(target, {}))
-    return hashlib.blake2b("\0".join(parts).encode(), digest_size=8).hexdigest() if parts else ""
+    if _is_installed_code(target):
+        return ""
+    return hashlib.blake2b("\0".join(_parts(target, {})).encode(), digest_size=8).hexdigest()
 
 
 def is_users_module(name: str | None) -> bool:
@@ -71,24 +74,35 @@ def _referents(value: object) -> list[object]:
         return [value.co_consts, value.co_names]
     if isinstance(value, property):
         return [value.fget]
+    if isinstance(value, cached_property):
+        return [value.func]
     if inspect.ismethod(value):
         return [value.__func__, value.__self__]
     if isinstance(value, ModuleType):
         return []
+    if _is_installed_code(value):
+        return [getattr(value, "__qualname__", None)]
     if isinstance(value, FunctionType):
-        if is_users_module(value.__module__):
-            return _function_referents(value)
-        return []
+        return _function_referents(value)
     if inspect.isclass(value):
-        if not is_users_module(value.__module__):
-            return []
-        members = [item for name, item in vars(value).items() if callable(item) or not name.startswith("_")]
-        return [*members, *value.__bases__]
+        own = [item for name, item in vars(value).items() if callable(item) or not name.startswith("__")]
+        # pydantic moves a model's private attributes out of the class.
+        private = [
+            item.default for item in getattr(value, "__private_attributes__", {}).values()
+        ]  # pydantic's
+        return [*own, *private, *value.__bases__]
     if hasattr(value, "__wrapped__"):  # cached and compiled functions, static and class methods
         return [value.__wrapped__]
-    if is_users_module(type(value).__module__) or type(value).__module__.startswith("mcsim."):
-        return [type(value), getattr(value, "__dict__", None)]
-    return []
+    state = getattr(value, "__dict__", {})
+    if not is_users_module(type(value).__module__):
+        # Of a library's object, such as a frozen distribution, only the visible settings.
+        state = {name: item for name, item in state.items() if name[0] != "_" and isinstance(item, _SETTINGS)}
+    return [type(value), state]
+
+
+def _is_installed_code(value: object) -> bool:
+    is_code = inspect.isclass(value) or inspect.isfunction(value) or inspect.isbuiltin(value)
+    return is_code and not is_users_module(value.__module__)
 
 
 def _function_referents(function: FunctionType) -> list[object]:

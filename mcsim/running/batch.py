@@ -11,6 +11,7 @@ from ..config.components import Resolver
 from ..config.grid import NoCellSelected
 from ..config.overrides import Override
 from ..errors import InputError
+from ..files import full_path
 from ..options import explain
 from ..plan import Plan
 from ..report.spreadsheet import write_csv
@@ -51,7 +52,7 @@ def plan_studies(
 
 def run_plans(plans: Sequence[Plan], execution: Execution, *, as_set: bool) -> Iterator[Results]:
     """Run plans in turn, after checking them all. In a set, each gets a subfolder of `execution.out`."""
-    parent = execution.out if as_set else None
+    parent = full_path(execution.out) if as_set and execution.out else None
     if parent and (parent.is_file() or (parent / MANIFEST_NAME).exists()):
         raise InputError(f"--out {parent} holds a single run or is a file; name another for several studies.")
     executions = [
@@ -77,10 +78,10 @@ def write_set(folder: Path, results: ResultSet) -> None:
         write_csv(folder / "comparison.csv", results.comparison)
 
 
-def open_runs(folder: Path) -> Results | ResultSet:
+def open_runs(path: str | Path) -> Results | ResultSet:
     """Open a run, or a folder whose subfolders are runs."""
-    folder = folder.expanduser().absolute()
-    children = sorted(path.parent for path in folder.glob(f"*/{MANIFEST_NAME}"))
+    folder = full_path(path)
+    children = sorted(manifest.parent for manifest in folder.glob(f"*/{MANIFEST_NAME}"))
     if (folder / MANIFEST_NAME).exists() or not children:
         return Results(Store.open(folder))
     runs = [Results(Store.open(child)) for child in children]

@@ -5,6 +5,7 @@ from typing import Literal, Self, TypedDict
 
 from pydantic import PositiveInt, field_validator, model_validator
 
+from ..files import full_path
 from ..options import Options
 from ..study import Study
 
@@ -69,4 +70,4 @@ class Execution(Options):
 
     def folder(self, study: Study) -> Path:
         shard = "-shard{}of{}".format(*self.shard) if self.shard else ""
-        return (self.out or DEFAULT_RUNS_FOLDER / (study.folder_name + shard)).expanduser().absolute()
+        return full_path(self.out or DEFAULT_RUNS_FOLDER / (study.folder_name + shard))

@@ -96,3 +96,10 @@ def test_your_own_estimator_joins_a_published_table(tmp_path):
     assert (
         results.summary.query("estimator == 'always_one' and measure == 'share_correct'")["value"].item() == 1
     )
+
+
+def test_each_estimator_with_a_printed_label_is_compared(tmp_path):
+    estimators = {"bai_ng": "bai_ng", "mine": lambda panel: {"IC2": 1}}
+    results = reproduce(tmp_path, "bai_ng/table1", estimators=estimators, reps=5, only={"n": 10, "t": 50})
+    verdicts = results.comparison.set_index("estimator")["verdict"]
+    assert (verdicts["IC2 (bai_ng)"], verdicts["IC2 (mine)"]) == ("match", "differs")

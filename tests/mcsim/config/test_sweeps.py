@@ -96,14 +96,25 @@ def test_a_calling_hydra_application_keeps_its_own_hydra(tmp_path):
 
 
 SOURCE = """
+from functools import cached_property
+from statistics import mean as centre
 import numpy as np
+from scipy import stats
+import mcsim
+TAIL = stats.t(11)
 CUTOFF = 2
 WEIGHTS = np.ones(3)
 def helper(x):
     return x + 1
 def unrelated():
     return 7
-class Rule:
+class Base:
+    _hidden = 21
+    @cached_property
+    def _bound(self):
+        return centre([TAIL.isf(0.05), 31])
+class Rule(Base, mcsim.Options):
+    _private: int = 41
     def __call__(self, panel, level=5):
         return [helper(x) > CUTOFF for x in WEIGHTS]
 """
@@ -116,6 +127,11 @@ class Rule:
         ("ones(3)", "zeros(3)", True),
         ("x + 1", "x - 1", True),
         ("level=5", "level=6", True),
+        ("21", "22", True),
+        ("31", "32", True),
+        ("41", "42", True),
+        ("t(11)", "t(12)", True),
+        ("mean as", "median as", True),
         ("return 7", "return 8", False),
         ("def helper", "\n# a comment\ndef helper", False),
     ],

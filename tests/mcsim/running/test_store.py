@@ -103,3 +103,10 @@ def test_resuming_with_other_versions_warns_and_records_both(run):
     edit_manifest(folder, lambda manifest: manifest["versions"][0].update(numpy="0.1"))
     with pytest.warns(mcsim.McsimWarning, match="other package versions"):
         assert len(run(*STUDY, out=folder).store.manifest.versions) == 2
+
+
+def test_paths_may_start_at_home(run, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    run(*STUDY, out="~/shard", shard="1/1")
+    assert mcsim.merge("~/shard", out="~/merged", report=False).path == tmp_path / "merged"
+    assert mcsim.replay("~/merged", cell=0, rep=0).agrees
