@@ -78,9 +78,9 @@ def dask_backend(plan: Plan, scheduler: str | None, jobs: int) -> Iterator[int]:
     """Make joblib use Dask, and yield the number of chunks that can run at once."""
     with ExitStack() as stack:
         # Dask logs a traceback for each failure that we report in one line.
-        log = logging.getLogger("distributed")
-        stack.callback(log.setLevel, log.level)
-        log.setLevel(logging.CRITICAL)
+        for log in map(logging.getLogger, ("distributed", "distributed.client")):
+            stack.callback(log.setLevel, log.level)
+            log.setLevel(logging.CRITICAL)
         if scheduler:
             client = stack.enter_context(_connect(scheduler))
         else:
