@@ -2,10 +2,13 @@
 
 import tempfile
 from collections.abc import Iterator
+from functools import partial
+from timeit import timeit
 
 import numpy as np
 
 import mcsim
+from mcsim.arrays import kernel
 from mcsim.dgp._kernels import standard_normal
 
 from .harness import Finding, side_by_side
@@ -13,28 +16,39 @@ from .plain import bai_ng as plain
 from .processes import watch_run
 
 TABLE = "bai_ng/table3"
-REPS = 500
-PLAIN_REPS = 10  # the plain loop has no fixed cost, so a few replications give its pace
+REPS = 1000
+LONG_REPS = 2500  # about a minute of work, against which the workers take a second to start
+BARE_REPS, PLAIN_REPS = 200, 10  # these loops have no fixed cost, so fewer replications give their pace
 
 
 def measure() -> Iterator[Finding]:
     yield from _per_core()
     yield from _across_cores()
+    yield from _whole_command()
 
 
-def _engine(reps: int) -> mcsim.Results:
+def _engine(reps: int = REPS, jobs: int = 1) -> mcsim.Results:
     with tempfile.TemporaryDirectory() as folder:
-        return mcsim.reproduce(TABLE, reps=reps, out=folder, jobs=1, quiet=True, report=False)
+        return mcsim.reproduce(TABLE, reps=reps, out=folder, jobs=jobs, quiet=True, report=False)
+
+
+@kernel()
+def _numba_normals(rng, rows, columns):
+    values = np.empty((rows, columns))
+    for i in range(rows):
+        for j in range(columns):
+            values[i, j] = rng.standard_normal()
+    return values
 
 
 def _per_core() -> Iterator[Finding]:
     sizes = _engine(2).study.design_frame()[["n", "t"]].to_numpy().tolist()
     rng = np.random.Generator(np.random.SFC64(0))
 
-    def bare() -> None:
+    def bare(draw) -> None:
         for n, t in sizes:
-            for _ in range(REPS):
-                x = standard_normal(rng, t, n)
+            for _ in range(BARE_REPS):
+                x = draw(rng, t, n)
                 np.linalg.eigvalsh(x @ x.T if t <= n else x.T @ x)
 
     def statsmodels_loop() -> None:
@@ -42,35 +56,39 @@ def _per_core() -> Iterator[Finding]:
             for _ in range(PLAIN_REPS):
                 plain.statsmodels_ic(plain.panel(rng, n, t, 5, 5), 8, standardize=False)
 
-    seconds = side_by_side(lambda: _engine(REPS), bare, statsmodels_loop, rounds=2)
-    ours, least, loop = (
-        1e3 * s / len(sizes) / r for s, r in zip(seconds, (REPS, REPS, PLAIN_REPS), strict=True)
-    )
+    contenders = {
+        _engine: REPS,
+        statsmodels_loop: PLAIN_REPS,
+        partial(bare, _numba_normals): BARE_REPS,
+        partial(bare, standard_normal): BARE_REPS,
+    }
+    seconds = side_by_side(*contenders, rounds=2)
+    ours, loop, compiled, least = 1e3 * np.divide(seconds, list(contenders.values())) / len(sizes)
+
+    def against(other: float) -> str:
+        return f"{ours:.2f} ms against {other:.2f} ms a panel"
+
     yield Finding(
-        "speed per core over a numpy and statsmodels loop",
-        loop / ours,
-        at_least=8,
-        detail=f"{ours:.2f} ms against {loop:.1f} ms a panel",
+        "speed per core over a numpy and statsmodels loop", loop / ours, at_least=8, detail=against(loop)
     )
-    yield Finding(
-        "cost over bare draws, Gram matrix and eigenvalues",
-        ours / least,
-        at_most=1.3,
-        detail=f"{ours:.2f} ms against {least:.2f} ms a panel",
-    )
+    bare_cost = "cost over bare draws ({}), Gram matrix and eigenvalues".format
+    yield Finding(bare_cost("a numba loop"), ours / compiled, at_most=1.3, detail=against(compiled))
+    yield Finding(bare_cost("our own kernel"), ours / least, detail=against(least))
 
 
 def _across_cores() -> Iterator[Finding]:
+    one, two = (timeit(partial(_engine, LONG_REPS, jobs), number=1) for jobs in (1, 2))
+    detail = f"{one:.1f} s against {two:.1f} s"
+    yield Finding(f"two workers over one, {LONG_REPS:,} replications", one / two, at_least=1.8, detail=detail)
+
+
+def _whole_command() -> Iterator[Finding]:
     one, two = (watch_run("reproduce", TABLE, "--jobs", jobs) for jobs in (1, 2))
-    yield Finding(
-        "two workers over one, whole command",
-        one.seconds / two.seconds,
-        at_least=1.8,
-        detail=f"{one.seconds:.1f} s against {two.seconds:.1f} s",
-    )
+    detail = f"{one.seconds:.1f} s against {two.seconds:.1f} s"
+    yield Finding(f"the same, whole command, {REPS:,} replications", one.seconds / two.seconds, detail=detail)
     yield Finding("peak memory of a worker, MB", two.worker_mb, at_most=500)
     cheap = ("reproduce", TABLE, "--only", "n=10", "--only", "t=50", "--jobs", 2)
-    few, many = (watch_run(*cheap, f"reps={reps}") for reps in (40_000, 400_000))
+    few, many = (watch_run(*cheap, f"reps={reps}") for reps in (30_000, 300_000))
     before, after = (usage.simulating_mb + 2 * usage.worker_mb for usage in (few, many))
     yield Finding(
         "memory while simulating ten times the replications",

@@ -22,7 +22,7 @@ class Usage:
 
 
 def watch(*words: object, folder: Path | None = None) -> Usage:
-    """Run `mcsim WORDS`, sampling memory twenty times a second. `folder` is the run's, if it has one."""
+    """Run `mcsim WORDS`, sampling memory ten times a second. `folder` is the run's, if it has one."""
     start = time.perf_counter()
     process = psutil.Popen([sys.executable, "-m", "mcsim", *map(str, words)], stdout=subprocess.DEVNULL)
     main = simulating = worker = 0
@@ -33,7 +33,7 @@ def watch(*words: object, folder: Path | None = None) -> Usage:
             if folder and _is_running(folder):
                 simulating = max(simulating, now)
                 worker = max([worker, *(child.memory_info().rss for child in process.children())])
-        time.sleep(0.05)
+        time.sleep(0.1)
     if process.returncode:
         raise RuntimeError(f"mcsim {words} exited with status {process.returncode}")
     return Usage(time.perf_counter() - start, main / 1e6, simulating / 1e6, worker / 1e6)

@@ -5,14 +5,22 @@ from scipy.linalg.blas import dgemm
 
 from mcsim.arrays import FloatArray, kernel
 
+from ._ziggurat import scaled_rows
 
-@kernel()
+
 def standard_normal(rng: np.random.Generator, rows: int, columns: int) -> FloatArray:
-    """`rng.standard_normal((rows, columns))`, about three times as fast."""
-    values = np.empty((rows, columns))
-    for i in range(rows):
-        for j in range(columns):
-            values[i, j] = rng.standard_normal()
+    """`rng.standard_normal((rows, columns))`, several times as fast with the engine's generators."""
+    return scaled_normal(rng, np.ones(rows), columns)
+
+
+def scaled_normal(rng: np.random.Generator, row_scales: FloatArray, columns: int) -> FloatArray:
+    """`row_scales[:, None] * rng.standard_normal((len(row_scales), columns))`."""
+    bits = rng.bit_generator
+    if not isinstance(bits, np.random.SFC64):
+        return row_scales[:, None] * rng.standard_normal((len(row_scales), columns))
+    state = bits.state
+    values = scaled_rows(state["state"]["state"], row_scales, columns)
+    bits.state = state
     return values
 
 
@@ -23,17 +31,6 @@ def add_normal(rng: np.random.Generator, x: FloatArray, row_scales: FloatArray) 
         scale = row_scales[i]
         for j in range(x.shape[1]):
             x[i, j] += scale * rng.standard_normal()
-
-
-@kernel()
-def scaled_normal(rng: np.random.Generator, row_scales: FloatArray, columns: int) -> FloatArray:
-    """`row_scales[:, None] * rng.standard_normal((len(row_scales), columns))`."""
-    values = np.empty((len(row_scales), columns))
-    for i in range(len(row_scales)):
-        scale = row_scales[i]
-        for j in range(columns):
-            values[i, j] = scale * rng.standard_normal()
-    return values
 
 
 def plus_product(x: FloatArray, left: FloatArray, right: FloatArray) -> FloatArray:

@@ -52,7 +52,7 @@ class BaiNg(Options):
     df: Annotated[float, Field(gt=2)] = 5.0
 
     def __call__(self, rng: np.random.Generator) -> Panel:
-        factors = rng.standard_normal((self.t, self.factors))
+        factors = standard_normal(rng, self.t, self.factors)
         if self.loadings == "normal":
             loadings = standard_normal(rng, self.factors, self.n)
         else:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from math import isfinite, isnan, nan
 from typing import Literal, NamedTuple
 
@@ -48,6 +49,21 @@ class Rows:
 
 def record(outcome: Outcome, source: str, truth: Mapping[str, float]) -> tuple[Tag, tuple[float, ...]]:
     """The row of one outcome, or a failure row if its numbers cannot be used."""
+    if type(outcome) is Selection:
+        try:
+            return _selection_row(outcome, source, truth.get(outcome.target, nan))
+        except TypeError:  # a field that cannot be hashed
+            pass
+    return _row(outcome, source, truth)
+
+
+@lru_cache(maxsize=4096)
+def _selection_row(selection: Selection, source: str, truth: float) -> tuple[Tag, tuple[float, ...]]:
+    """Selections take few values, and building their rows anew would rival a small panel's own cost."""
+    return _row(selection, source, {selection.target: truth})
+
+
+def _row(outcome: Outcome, source: str, truth: Mapping[str, float]) -> tuple[Tag, tuple[float, ...]]:
     label, term = str(outcome.label), str(outcome.term)
     try:
         kind, name, numbers = _numbers(outcome, truth)

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
@@ -46,3 +47,13 @@ def test_mix_neighbours_is_a_convolution(columns, reach, beta):
     weights = [beta] * reach + [1] + [beta] * reach
     expected = [np.convolve(row, weights, mode="valid") for row in shocks]
     assert_allclose(kernels.mix_neighbours(shocks, beta, reach), expected, atol=1e-12)
+
+
+@pytest.mark.parametrize("bits", [np.random.SFC64, np.random.PCG64])
+def test_a_long_run_of_draws_is_numpys_in_the_tails_too(bits):
+    ours, theirs = (np.random.Generator(bits(5)) for _ in range(2))
+    assert ours.integers(9, dtype=np.uint32) == theirs.integers(9, dtype=np.uint32)  # leaves half a word
+    draws = kernels.standard_normal(ours, 1000, 1000)
+    assert_array_equal(draws, theirs.standard_normal((1000, 1000)))
+    assert draws.min() < -4 < 4 < draws.max()
+    assert_array_equal(*(rng.integers(99, size=5, dtype=np.uint32) for rng in (ours, theirs)))
