@@ -3,7 +3,6 @@
 import tempfile
 from collections.abc import Iterator
 from functools import partial
-from timeit import timeit
 
 import numpy as np
 
@@ -17,19 +16,17 @@ from .processes import watch_run
 
 TABLE = "bai_ng/table3"
 REPS = 1000
-LONG_REPS = 2500  # about a minute of work, against which the workers take a second to start
 BARE_REPS, PLAIN_REPS = 200, 10  # these loops have no fixed cost, so fewer replications give their pace
 
 
 def measure() -> Iterator[Finding]:
     yield from _per_core()
     yield from _across_cores()
-    yield from _whole_command()
 
 
-def _engine(reps: int = REPS, jobs: int = 1) -> mcsim.Results:
+def _engine(reps: int = REPS) -> mcsim.Results:
     with tempfile.TemporaryDirectory() as folder:
-        return mcsim.reproduce(TABLE, reps=reps, out=folder, jobs=jobs, quiet=True, report=False)
+        return mcsim.reproduce(TABLE, reps=reps, out=folder, jobs=1, quiet=True, report=False)
 
 
 @kernel()
@@ -77,16 +74,13 @@ def _per_core() -> Iterator[Finding]:
 
 
 def _across_cores() -> Iterator[Finding]:
-    one, two = (timeit(partial(_engine, LONG_REPS, jobs), number=1) for jobs in (1, 2))
-    detail = f"{one:.1f} s against {two:.1f} s"
-    yield Finding(f"two workers over one, {LONG_REPS:,} replications", one / two, at_least=1.8, detail=detail)
-
-
-def _whole_command() -> Iterator[Finding]:
-    one, two = (watch_run("reproduce", TABLE, "--jobs", jobs) for jobs in (1, 2))
-    detail = f"{one.seconds:.1f} s against {two.seconds:.1f} s"
-    yield Finding(f"the same, whole command, {REPS:,} replications", one.seconds / two.seconds, detail=detail)
-    yield Finding("peak memory of a worker, MB", two.worker_mb, at_most=500)
+    """Whole commands by the wall clock, start-up included; the least of alternating rounds."""
+    rounds = [[watch_run("reproduce", TABLE, "--jobs", jobs) for jobs in (1, 2)] for _ in range(3)]
+    one, two = np.min([[usage.seconds for usage in pair] for pair in rounds], axis=0)
+    each = ", ".join(f"{single.seconds / double.seconds:.2f}" for single, double in rounds)
+    detail = f"{two:.1f} s against {one:.1f} s; by round {each}"
+    yield Finding("speed of two workers over one", one / two, at_least=1.8, detail=detail)
+    yield Finding("peak memory of a worker, MB", max(double.worker_mb for _, double in rounds), at_most=500)
     cheap = ("reproduce", TABLE, "--only", "n=10", "--only", "t=50", "--jobs", 2)
     few, many = (watch_run(*cheap, f"reps={reps}") for reps in (30_000, 300_000))
     before, after = (usage.simulating_mb + 2 * usage.worker_mb for usage in (few, many))

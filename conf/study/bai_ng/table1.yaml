@@ -2,5 +2,5 @@
 defaults: [bai_ng/_common, _self_]
 
 title: Bai and Ng, Table 1 (r = 1, theta = 1)
-cpu_seconds: 60
+cpu_seconds: 35
 dgp: {factors: 1, theta: 1}

@@ -1,0 +1,60 @@
+"""The examples in the README and docs run, and their links lead somewhere."""
+
+import re
+import runpy
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md"), ROOT / "results" / "README.md"]
+BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def page_name(page):
+    return page.relative_to(ROOT).as_posix()
+
+
+@pytest.mark.parametrize("page", sorted(PAGES), ids=page_name)
+def test_examples_run(page, cli, tmp_path, monkeypatch):
+    """`sh` and `python` blocks run in turn in one empty folder; one that begins `# NAME.py` is that file."""
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=":")
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")  # starting workers would take longer than the examples
+    script = {}
+    for language, code in BLOCK.findall(page.read_text(encoding="utf-8")):
+        if language == "python" and (file := re.match(r"# (\w+\.py)\n", code)):
+            (tmp_path / file[1]).write_text(code)
+        elif language == "python":
+            (tmp_path / "example_script.py").write_text(code)
+            script = runpy.run_path("example_script.py", script, run_name="__main__")
+        elif language == "sh":
+            commands = [shlex.split(line, comments=True) for line in code.replace("\\\n", " ").splitlines()]
+            if (
+                all(words[0] == "mcsim" for words in commands if words)
+                and not (tmp_path / "estimators.py").exists()
+            ):
+                for words in filter(None, commands):
+                    status, _, errors = cli(*words[1:])
+                    assert status == 0, errors
+            else:
+                subprocess.run(["sh", "-ec", code], check=True)
+    assert not list(tmp_path.rglob("failures.csv"))
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", BLOCK.sub("", page.read_text(encoding="utf-8")), re.MULTILINE)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", sorted(PAGES), ids=page_name)
+def test_links_lead_somewhere(page):
+    prose = re.sub(
+        r"`[^`\n]*`|^    .*", "", BLOCK.sub("", page.read_text(encoding="utf-8")), flags=re.MULTILINE
+    )
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):
+        target = (page.parent / path) if path else page
+        assert target.exists(), path
+        assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
