@@ -8,7 +8,7 @@ import numpy as np
 from mcsim.arrays import FloatArray
 from mcsim.dgp.kapetanios import Kapetanios
 from mcsim.estimators.med import MED
-from mcsim.running.worker import single_threaded
+from mcsim.threads import single_threaded
 
 from .harness import Finding, side_by_side
 from .plain import med as plain

@@ -7,7 +7,7 @@ import numpy as np
 
 from mcsim.dgp.short_panel import ShortPanel
 from mcsim.estimators.short_panel import ShortPanelLR, fit_factors, shortcuts
-from mcsim.running.worker import single_threaded
+from mcsim.threads import single_threaded
 
 from .harness import Finding, side_by_side
 from .plain.short_panel import literal_pvalue

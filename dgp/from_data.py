@@ -17,8 +17,8 @@ from mcsim.data.load import path_of
 from mcsim.errors import McsimWarning
 from mcsim.panel import Panel
 from mcsim.report.text import some
-from mcsim.running.worker import single_threaded
 from mcsim.streams import Stream
+from mcsim.threads import single_threaded
 
 from .calibration import CalibratedModel, calibrate
 

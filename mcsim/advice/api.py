@@ -22,7 +22,8 @@ from ..protocols import Estimator
 from ..report.text import duration
 from ..running.pools import local_pool
 from ..running.progress import progress_bar
-from ..running.worker import JobEstimator, single_threaded
+from ..running.worker import JobEstimator
+from ..threads import single_threaded
 from .decision import next_k
 from .folder import check_advice_folder
 from .results import Advice

@@ -18,7 +18,8 @@ from ..running.chunks import Chunk
 from ..running.pools import Pool
 from ..running.progress import Bar
 from ..running.rows import Rows, Tag
-from ..running.worker import Job, JobEstimator, Simulated, simulate, single_threaded
+from ..running.worker import Job, JobEstimator, Simulated, simulate
+from ..threads import single_threaded
 from .fit import CHECKED_EIGENVALUES, Fit, leftover
 
 NO_ANSWER = -1

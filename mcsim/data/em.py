@@ -9,6 +9,7 @@ from .. import spectrum
 from ..arrays import FloatArray, IntArray
 from ..errors import InputError
 from ..report.text import counted
+from ..threads import single_threaded
 from .dataset import Dataset
 
 MOST_FACTORS = 20
@@ -32,7 +33,8 @@ def impute(dataset: Dataset, factors: int | None = None) -> Dataset:
     """The dataset with its missing cells filled by `complete`, which its log then states."""
     if not dataset.missing_cells:
         return dataset
-    done = complete(dataset.values, factors)
+    with single_threaded():  # the same last bits from whichever command asks
+        done = complete(dataset.values, factors)
     ending = "converged in" if done.converged else "stopped before converging, after"
     return replace(dataset, values=done.values).noting(
         f"Filled {counted(dataset.missing_cells, 'missing cell')} by the EM algorithm with "

@@ -11,7 +11,7 @@ from ..data.companions import Blocks, blocks_of, with_factors
 from ..errors import InputError, NotApplicable, RunError
 from ..report.text import counted
 from ..running.progress import progress_bar
-from ..running.worker import single_threaded
+from ..threads import single_threaded
 from .arguments import input_files, overrides_of, resolver_of, split_options
 from .folder import check_estimation_folder
 from .methods import Method, choose_methods

@@ -55,7 +55,8 @@ def rolling_tables(results: "Estimates", full: bool) -> Iterator[Table]:
     keys = {"start": "from", "end": "to"}
     selections = records[records["kind"] == "selection"]
     for target, rows in selections.groupby("measure", sort=False):
-        yield _grid(f"Number of {TARGETS.get(str(target), str(target))}", rows, keys, ["estimator"])
+        title = f"Number of {TARGETS.get(str(target), str(target))}"
+        yield _grid(title, rows, keys, ["estimator"], list(_flag_counts(records, rows)))
     is_alone = ~records["source"].isin(selections["source"])
     longer = records if full else records[is_alone]
     for estimator, rows in longer[longer["measure"] == "pvalue"].groupby("estimator", sort=False):
@@ -64,6 +65,17 @@ def rolling_tables(results: "Estimates", full: bool) -> Iterator[Table]:
     for estimator, rows in records[records["kind"] == "estimate"].groupby("estimator", sort=False):
         if full or selections.empty:
             yield _grid(f"Estimates of {estimator!s}", rows, keys, ["term", "measure"])
+
+
+def _flag_counts(records: pd.DataFrame, selections: pd.DataFrame) -> Iterator[str]:
+    """In how many windows each estimator's selection has each flag."""
+    key = ["window", "estimator", "term"]
+    flags = records[records["kind"] == "flag"].merge(selections[key], on=key)
+    for (estimator, flag), rows in flags.groupby(["estimator", "measure"], sort=False):
+        yield (
+            f"Caution: {estimator!s} is flagged {str(flag).removeprefix(FLAG)} in {len(rows)} of "
+            f"{selections['window'].nunique()} windows."
+        )
 
 
 def _selections(results: "Estimates") -> Table:

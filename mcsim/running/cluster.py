@@ -16,8 +16,8 @@ from joblib import ParallelBackendBase, parallel_config
 from ..config.fingerprint import is_users_module
 from ..errors import InputError, McsimWarning, RunError
 from ..plan import Plan
+from ..threads import single_threaded
 from .manifest import current_versions
-from .worker import single_threaded
 
 try:
     from distributed import Client, KilledWorker, LocalCluster

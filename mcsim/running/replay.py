@@ -13,10 +13,11 @@ from ..errors import InputError, NotApplicable, RunError
 from ..files import write_atomically
 from ..panel import Panel
 from ..plan import Plan, extend_import_path
+from ..threads import single_threaded
 from .chunks import Chunk
 from .rows import NUMBER_COLUMNS, Tag
 from .store import Store
-from .worker import TaggedNumbers, apply_estimator, error_row, single_threaded
+from .worker import TaggedNumbers, apply_estimator, error_row
 
 
 @dataclass(frozen=True)

@@ -1,22 +1,19 @@
 """Simulate one chunk: what a worker process does."""
 
-import sys
 from collections import defaultdict
-from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import lru_cache, partial
-from importlib import import_module
 from math import inf
 from time import perf_counter, thread_time
 from typing import Any
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from ..errors import NotApplicable
 from ..panel import Panel
 from ..protocols import Design, Estimator
 from ..streams import Stream, Streams
+from ..threads import single_threaded
 from .chunks import Chunk
 from .rows import NO_NUMBERS, ROW_DTYPE, Rows, Tag, record
 
@@ -94,19 +91,6 @@ def simulate(job: Job, chunk: Chunk, time_limit: float = inf) -> Simulated:
     return Simulated(
         chunk, recorder.rows(), dict(recorder.seconds), thread_time() - cpu_start, max(pace, 1e-7)
     )
-
-
-def single_threaded() -> AbstractContextManager[Any]:
-    """Pin BLAS and OpenMP to one thread: faster across workers, and the same sums everywhere."""
-    import_module("scipy.linalg")  # SciPy's own BLAS must be loaded to be pinned
-    limiter: AbstractContextManager[Any] = _thread_pools(len(sys.modules)).limit(limits=1)
-    return limiter
-
-
-@lru_cache(maxsize=1)
-def _thread_pools(_modules_loaded: int) -> Any:
-    """Scanning for thread pools takes milliseconds, so scan again only after an import."""
-    return ThreadpoolController()
 
 
 def apply_estimator(entry: JobEstimator, panel: Panel, make_rng: Any) -> list[TaggedNumbers]:

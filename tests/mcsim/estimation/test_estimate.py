@@ -210,3 +210,12 @@ def test_the_short_panel_test_on_rolling_windows_of_stocks_with_sectors(real_dat
     panel = mcsim.Panel(returns, blocks=pd.read_csv(sectors, index_col=0)["sector"][returns.columns])
     row = results.estimates.query("measure == 'pvalue' and term == '2'").iloc[1]
     assert row["value"] == pytest.approx(ShortPanelLR().test(panel, 2).pvalue)
+
+
+def test_rolling_tables_count_the_flagged_windows():
+    def wary(panel):
+        return Selection(1, flags=("shaky",) if panel.data[0, 0] < 2 else ())
+
+    data = np.random.default_rng(0).normal(size=(30, 8))
+    data[::10, 0] = 0, 5, 0
+    assert "wary is flagged shaky in 2 of 3 windows" in str(estimate(data, estimators=[wary], window=10))
