@@ -2,7 +2,7 @@
 defaults: [short_panel/_common, _self_]
 
 title: Fortin, Gagliardini and Scaillet, Table 1 (size, power and selection of the LR test)
-cpu_seconds: 1400
+cpu_seconds: 800
 grid:
   third_factor:
     absent: {kappa: null}
@@ -18,7 +18,7 @@ paper: {draws: 100, reps: 5000}
 notes:
   - >-
     Reduced: 500 panels for each of 100 factor paths. The paper's full scale is reps=5000, at ten times the
-    cost (about four core-hours).
+    cost (about two core-hours).
   - >-
     The spread across paths includes the binomial noise of one path's panels: for a size of 5%, 0.97 points
     at reps=500 and 0.31 at reps=5000.
