@@ -12,7 +12,7 @@ from .errors import InputError, McsimError, McsimWarning, unknown_name
 from .report.text import visible
 
 COMMAND_MODULES = (listing, run, report, replay, merge, estimate, advise)
-RESUMABLE = (["run"], ["reproduce"], ["merge"])
+RESUMABLE = ("run", "reproduce", "merge")
 INTERRUPTED = 130
 
 
@@ -33,7 +33,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         print("mcsim: error:", "\n".join(map(visible, str(error).splitlines())), file=sys.stderr)
         return error.exit_status
     except KeyboardInterrupt:
-        hint = " Finished chunks are kept; the same command resumes." if words[:1] in RESUMABLE else ""
+        resumable = words and words[0] in RESUMABLE
+        hint = " Finished chunks are kept; the same command resumes." if resumable else ""
         print(f"mcsim: interrupted.{hint}", file=sys.stderr)
         return INTERRUPTED
     except BrokenPipeError:

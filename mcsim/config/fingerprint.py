@@ -87,9 +87,7 @@ def _referents(value: object) -> list[object]:
     if inspect.isclass(value):
         own = [item for name, item in vars(value).items() if callable(item) or not name.startswith("__")]
         # pydantic moves a model's private attributes out of the class.
-        private = [
-            item.default for item in getattr(value, "__private_attributes__", {}).values()
-        ]  # pydantic's
+        private = [item.default for item in getattr(value, "__private_attributes__", {}).values()]
         return [*own, *private, *value.__bases__]
     if hasattr(value, "__wrapped__"):  # cached and compiled functions, static and class methods
         return [value.__wrapped__]
