@@ -73,9 +73,11 @@ def _row(results: mcsim.Results) -> dict[str, object]:
     study, manifest = results.study, results.store.manifest
     used = manifest.versions[-1]
     versions = ", ".join(f"{package} {used[package]}" for package in ("python", "numpy", "scipy", "numba"))
+    fewest, most = min(manifest.cell_reps), max(manifest.cell_reps)
+    reps = f"{most:,}" if fewest == most else f"{fewest:,} to {most:,}"
     values = (
         *(study.name, study.title, len(study.cells)),
-        f"{study.draws:,} x {study.reps:,}" if study.draws > 1 else f"{study.reps:,}",
+        f"{study.draws:,} x {reps}" if study.draws > 1 else reps,
         *(
             round(results.analysis.cpu_seconds, 1),
             bool(manifest.reused),

@@ -60,6 +60,12 @@ def test_it_finishes_the_fullest_run_made_ahead_and_records_its_cpu(script, tmp_
     assert (row.replications, row.cpu_seconds) == (30, round(mcsim.load(runs / "b").analysis.cpu_seconds, 1))
 
 
+def test_a_run_to_a_precision_is_listed_with_the_replications_that_its_cells_got(script, tmp_path):
+    words = ["bai_ng/table1", "dgp.n=10,2000", "dgp.t=100", "precision=1e-9", "min_reps=20", "max_reps=40"]
+    script.main([*words, "--jobs", "1"], tmp_path)
+    assert pd.read_csv(tmp_path / "scoreboard.csv")["replications"].tolist() == ["20 to 40"]
+
+
 def test_a_studys_scale_yields_to_an_override(script):
     assert script.scaled("short_panel/table1", ["seed=1"]) == ["reps=5000", "seed=1"]
     assert script.scaled("short_panel/table1", ["reps=7"]) == ["reps=7"]
