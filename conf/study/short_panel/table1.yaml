@@ -17,7 +17,7 @@ reps: 500
 paper: {draws: 100, reps: 5000}
 notes:
   - >-
-    The paper has 5,000 panels for each of 100 factor paths, which is reps=5000 and takes four to five core-hours.
+    The paper has 5,000 panels for each of 100 factor paths, which is reps=5000 and takes two to eight core-hours.
     The default is a tenth of that.
   - >-
     The spread across paths includes the binomial noise of one path's panels: for a size of 5%, 0.97 points
