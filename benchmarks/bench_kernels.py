@@ -7,6 +7,7 @@ from itertools import product
 import numba
 import numpy as np
 
+from mcsim.core.gram_kernel import IS_FAST, smaller_product
 from mcsim.core.streams import Stream
 from mcsim.core.threads import single_threaded
 from mcsim.dgp import General
@@ -20,6 +21,8 @@ from .harness import Finding, side_by_side
 def measure() -> Iterator[Finding]:
     yield normal_draws()
     yield generators()
+    for n, t in ((2000, 60), (100, 8000), (200, 600)):
+        yield gram_product(n, t)
     yield from map(small_eigensolver, (6, 12, 24))
     for n, t in ((100, 100), (200, 200), (1000, 60)):
         yield cross_validation(n, t)
@@ -48,6 +51,20 @@ def generators() -> Finding:
     detail = f"{50 * fast:.1f} µs against {50 * slow:.1f} µs"
     return Finding(
         "A replication's generator: times as fast as by SeedSequence", slow / fast, 2, None, detail
+    )
+
+
+def gram_product(n: int, t: int) -> Finding:
+    x, reps = np.random.default_rng(0).standard_normal((t, n)), range(200)
+    slow, fast = side_by_side(
+        lambda: [(x @ x.T if t <= n else x.T @ x).size for _ in reps],
+        lambda: [smaller_product(x).size for _ in reps],
+    )
+    return Finding(
+        f"The Gram matrix at N = {n}, T = {t}: times as fast as BLAS",
+        slow / fast,
+        at_least=1 if IS_FAST else None,
+        detail=f"{5 * fast:.2f} ms against {5 * slow:.2f} ms",
     )
 
 

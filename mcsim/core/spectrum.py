@@ -18,6 +18,8 @@ _SCALINGS = get_args(Scaling)
 
 # Demeaning a finished Gram matrix loses the digits that the means take up: allow it to lose two.
 _SMALLEST_CENTRED_SHARE = 0.01
+# Our own product repays its compilation on panels of this many cells, and gains little beyond this order.
+_MANY_CELLS, _LARGEST_ORDER = 100_000, 200
 
 
 @dataclass(frozen=True, repr=False)
@@ -87,8 +89,7 @@ def gram(data: FloatArray, scaling: Scaling = "none") -> FloatArray:
     """The smaller of XX'/(NT) and X'X/(NT) for the scaled panel X; XX' when they are of one size."""
     t, n = data.shape
     with np.errstate(invalid="ignore", over="ignore"):
-        x = data if scaling == "demean" else scale(data, scaling)
-        product: FloatArray = x @ x.T if t <= n else x.T @ x
+        product = _smaller_product(data if scaling == "demean" else scale(data, scaling))
     total = product.trace()
     if not isfinite(total):
         raise NotApplicable("the panel has missing or infinite values")
@@ -106,6 +107,15 @@ def gram(data: FloatArray, scaling: Scaling = "none") -> FloatArray:
             return gram(scale(data, "demean"))
     product /= n * t
     return product
+
+
+def _smaller_product(x: FloatArray) -> FloatArray:
+    if x.size >= _MANY_CELLS and min(x.shape) <= _LARGEST_ORDER:
+        from . import gram_kernel  # numba is slow to import
+
+        if gram_kernel.IS_FAST:
+            return gram_kernel.smaller_product(x)
+    return x @ x.T if len(x) <= x.shape[1] else x.T @ x
 
 
 def eigenvalues(gram_matrix: FloatArray) -> FloatArray:
