@@ -3,7 +3,6 @@
 import tempfile
 from collections.abc import Iterator
 from functools import partial
-from operator import attrgetter
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from mcsim.dgp._kernels import standard_normal
 
 from .harness import Finding, side_by_side
 from .plain import bai_ng as plain
-from .processes import watch_run
+from .processes import time_run, watch_run
 
 TABLE = "bai_ng/table3"
 REPS = 1000
@@ -80,13 +79,12 @@ def _two_workers() -> Iterator[Finding]:
     [seconds] = side_by_side(partial(_engine, 100), rounds=2)
     reps = round(100 * 60 / seconds)  # about a minute on one core
     command = ("reproduce", TABLE, f"reps={reps}", "--jobs")
-    rounds = [[watch_run(*command, jobs, report=True) for jobs in (1, 2)] for _ in range(2)]
-    single, double = (min(runs, key=attrgetter("seconds")) for runs in zip(*rounds, strict=True))
-    each = ", ".join(f"{one.seconds / two.seconds:.2f}" for one, two in rounds)
-    detail = f"{double.seconds:.1f} s against {single.seconds:.1f} s for reps={reps}; by round {each}"
-    ratio = single.seconds / double.seconds
-    yield Finding("two workers over one, the whole command", ratio, at_least=1.8, detail=detail)
-    yield Finding("peak memory of a worker, MB", double.worker_mb, at_most=500)
+    rounds = [[time_run(*command, jobs) for jobs in (1, 2)] for _ in range(2)]
+    single, double = np.min(rounds, axis=0)
+    each = ", ".join(f"{one / two:.2f}" for one, two in rounds)
+    detail = f"{double:.1f} s against {single:.1f} s for reps={reps}; by round {each}"
+    yield Finding("two workers over one, the whole command", single / double, at_least=1.8, detail=detail)
+    yield Finding("peak memory of a worker, MB", watch_run(*command, 2).worker_mb, at_most=500)
 
 
 def _memory() -> Finding:

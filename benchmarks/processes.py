@@ -24,7 +24,7 @@ class Usage:
 def watch(*words: object, folder: Path | None = None) -> Usage:
     """Run `mcsim WORDS`, sampling memory ten times a second. `folder` is the run's, if it has one."""
     start = time.perf_counter()
-    process = psutil.Popen([sys.executable, "-m", "mcsim", *map(str, words)], stdout=subprocess.DEVNULL)
+    process = psutil.Popen(_command(*words), stdout=subprocess.DEVNULL)
     main = simulating = worker = 0
     while process.poll() is None:
         with suppress(psutil.NoSuchProcess):
@@ -39,11 +39,22 @@ def watch(*words: object, folder: Path | None = None) -> Usage:
     return Usage(time.perf_counter() - start, main / 1e6, simulating / 1e6, worker / 1e6)
 
 
-def watch_run(*words: object, report: bool = False) -> Usage:
-    """Watch a `run` or `reproduce` into a fresh folder, by default without figures."""
+def watch_run(*words: object) -> Usage:
+    """Watch a `run` or `reproduce` into a fresh folder, without figures."""
     with tempfile.TemporaryDirectory() as folder:
-        flags = ("--quiet", "--fresh", "--out", folder, *(() if report else ("--no-report",)))
-        return watch(*words, *flags, folder=Path(folder))
+        return watch(*words, "--quiet", "--fresh", "--out", folder, "--no-report", folder=Path(folder))
+
+
+def time_run(*words: object) -> float:
+    """The seconds of such a run with figures. Watching it would take 1% of a core from its workers."""
+    with tempfile.TemporaryDirectory() as folder:
+        start = time.perf_counter()
+        subprocess.run(_command(*words, "--quiet", "--fresh", "--out", folder), check=True)
+        return time.perf_counter() - start
+
+
+def _command(*words: object) -> list[str]:
+    return [sys.executable, "-m", "mcsim", *map(str, words)]
 
 
 def _is_running(folder: Path) -> bool:
