@@ -5,6 +5,8 @@ import warnings
 from collections.abc import Container, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from functools import cache
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -30,6 +32,14 @@ class Illustration:
     name: str
     caption: str
     figure: "Figure"
+
+
+@cache
+def load_libraries() -> None:
+    """Import ahead of time what `write_document` needs, which is a fifth of its time."""
+    with suppress(Exception):  # this must not stop a simulation; drawing will report it
+        for name in ("matplotlib.figure", "matplotlib.backends.backend_pdf", "fontTools.subset", "jinja2"):
+            import_module(name)
 
 
 def write_tables(folder: Path, document: Document) -> None:

@@ -82,6 +82,10 @@ class Execution(Options):
             raise ValueError("--scheduler is the address of a Dask scheduler; add --backend dask.")
         return self
 
+    @property
+    def draws_figures(self) -> bool:
+        return self.report and not self.shard
+
     def folder(self, study: Study) -> Path:
         shard = "-shard{}of{}".format(*self.shard) if self.shard else ""
         return full_path(self.out or DEFAULT_RUNS_FOLDER / (study.folder_name + shard))

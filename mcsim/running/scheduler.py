@@ -4,7 +4,7 @@ import signal
 import threading
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from math import inf
 
 from ..core.errors import InputError
@@ -38,11 +38,16 @@ def check_execution(plan: Plan, execution: Execution) -> None:
 
 
 @contextmanager
-def scheduled(plan: Plan, store: Store, execution: Execution) -> Iterator[Callable[[], None]]:
-    """Yield a function that simulates what the store lacks. Its workers last from one call to the next."""
+def scheduled(
+    plan: Plan, store: Store, execution: Execution, meanwhile: Callable[[], None] | None = None
+) -> Iterator[Callable[[], None]]:
+    """Yield a function that simulates what the store lacks. Its workers last from one call to the next.
+
+    `meanwhile` is called between chunks, when this process would otherwise only wait for its workers.
+    """
     with ExitStack() as stack:
         bar = stack.enter_context(progress_bar(plan.study.name, quiet=execution.quiet))
-        yield _Runner(plan, store, execution, bar, stack).simulate_missing
+        yield partial(_Runner(plan, store, execution, bar, stack).simulate_missing, meanwhile)
 
 
 def pilot_chunk(missing: Chunk) -> Chunk:
@@ -67,7 +72,7 @@ class _Runner:
     def _supply(self) -> Supply:
         return Supply(self._plan, self._store, self._execution, self._stack)
 
-    def simulate_missing(self) -> None:
+    def simulate_missing(self, meanwhile: Callable[[], None] | None) -> None:
         """Work that has no pace yet gets a pilot first. What a lost donor leaves comes round again."""
         while missing := self._store.all_missing():
             pieces = self._supply.share_out(missing, self._job, self._spot_check)
@@ -83,6 +88,8 @@ class _Runner:
                 self._bar.begin(f"{sum(len(piece.chunk) for piece in pieces):,} replications", total)
                 for piece, done in self._simulate(self._sized(pieces, total), inf):
                     self._bar.advance(self._cost(piece, done.chunk))
+                    if meanwhile and self._pool.workers > 1:
+                        meanwhile()
 
     def _pilot(self, pieces: list[Piece]) -> None:
         """Simulate a moment's worth of each piece, to size the chunks and to foresee the time left."""

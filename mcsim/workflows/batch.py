@@ -17,6 +17,7 @@ from ..core.files import full_path
 from ..core.options import explain
 from ..core.plan import Plan
 from ..presentation.document import Document
+from ..presentation.page import load_libraries
 from ..presentation.study.report import write_report, write_set
 from ..results.precision import next_cell_reps
 from ..results.run import Results, ResultSet
@@ -78,7 +79,7 @@ def run_and_report(
             fill(plan, store, how)
             results = finished[plan.study.name] = Results(store, plan)
             document = results.document()
-            write_report(results, document, figures=how.report and not how.shard)
+            write_report(results, document, figures=how.draws_figures)
         yield results, document
     if parent:
         write_set(parent, ResultSet(finished))
@@ -86,7 +87,8 @@ def run_and_report(
 
 def fill(plan: Plan, store: Store, execution: Execution) -> None:
     """Simulate what is missing and, under `precision`, go on until each cell is precise enough."""
-    with scheduled(plan, store, execution) as simulate_missing:
+    meanwhile = load_libraries if execution.draws_figures else None
+    with scheduled(plan, store, execution, meanwhile) as simulate_missing:
         simulate_missing()
         unsettled: Iterable[int] = range(len(plan.study.cells)) if plan.study.precision else ()
         while raised := next_cell_reps(store, unsettled):
