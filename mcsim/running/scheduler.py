@@ -24,7 +24,7 @@ CHUNK_SECONDS = 2.0  # what an interruption can lose in each worker
 SHORTEST_CHUNK_SECONDS = 0.1
 PILOT_SECONDS = SHORTEST_CHUNK_SECONDS  # a shorter pilot would cut quick cells into two files
 MAX_CHUNK_REPS = 5_000  # bounds the memory of a pilot or a copied chunk, whose pace is not known
-MAX_TIMED_REPS = 50_000  # CHUNK_SECONDS bounds these too, and each chunk's file takes milliseconds
+MAX_CHUNK_ROWS = 50_000  # bounds that of the others; fewer would spend more time on files
 
 
 def check_execution(plan: Plan, execution: Execution) -> None:
@@ -62,6 +62,7 @@ class _Runner:
         self._plan, self._store, self._execution, self._bar, self._stack = plan, store, execution, bar, stack
         self._job = lru_cache(maxsize=1)(plan.job)
         self._pace: dict[tuple[int, tuple[str, ...]], float] = {}  # by cell and estimators
+        self._most_reps: dict[tuple[int, tuple[str, ...]], int] = {}
 
     @cached_property
     def _pool(self) -> Pool:
@@ -98,6 +99,7 @@ class _Runner:
         pilots = ((piece, next(pilot_chunk(piece.chunk).split(size))) for piece in pieces)
         for piece, done in self._simulate(pilots, PILOT_SECONDS):
             self._pace[_kind(piece)] = done.pace
+            self._most_reps[_kind(piece)] = MAX_CHUNK_ROWS * len(done.chunk) // max(len(done.rows.array), 1)
             self._bar.advance(1)
 
     def _cost(self, piece: Piece, chunk: Chunk) -> float:
@@ -110,7 +112,7 @@ class _Runner:
         def size(piece: Piece) -> int:
             seconds = min(max(seconds_left / (4 * workers), SHORTEST_CHUNK_SECONDS), CHUNK_SECONDS)
             fitting = int(seconds / self._pace[_kind(piece)])
-            return self._execution.chunk_size or min(max(fitting, 1), MAX_TIMED_REPS)
+            return self._execution.chunk_size or max(min(fitting, self._most_reps[_kind(piece)]), 1)
 
         for piece in pieces:
             for coarse in piece.chunk.split(size(piece)):
