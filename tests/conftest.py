@@ -8,6 +8,8 @@ from hypothesis import settings
 # Containers often forbid bytecode, and each of the tests' many processes would then compile mcsim anew.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 sys.dont_write_bytecode = False
+# The tests' matrices are small, so more BLAS threads would only spin on cores that other tests need.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import mcsim  # noqa: E402
 from mcsim.core.garbage import collect_garbage_sparingly  # noqa: E402

@@ -7,7 +7,7 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
-from threadpoolctl import threadpool_info
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import mcsim
 from mcsim.core.streams import Stream
@@ -87,12 +87,15 @@ def test_raising_reps_and_draws_extends_a_run_and_lowering_them_keeps_it(run):
     assert set(small.path.glob("outcomes/*")) == all_files
 
 
-def test_blas_has_one_thread_in_this_process_and_in_workers(run):
+def test_blas_has_one_thread_in_this_process_and_in_workers(run, monkeypatch):
     def threads(panel):
         return max(pool["num_threads"] for pool in threadpool_info())
 
-    for jobs in (1, 2):
-        assert values(run("dgp=bai_ng", estimators=[threads], reps=2, jobs=jobs), "threads") == [1, 1]
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "2")
+    with threadpool_limits(2):
+        assert threads(None) == 2
+        for jobs in (1, 2):
+            assert values(run("dgp=bai_ng", estimators=[threads], reps=2, jobs=jobs), "threads") == [1, 1]
 
 
 def numpys_own(entropy, draw, rep):
