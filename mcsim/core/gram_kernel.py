@@ -32,7 +32,7 @@ def smaller_product(x: FloatArray) -> FloatArray:
     return _product(read_only(rows))  # one signature to compile
 
 
-@kernel()
+@kernel(nogil=True)
 def _product(x: FloatArray) -> FloatArray:
     order, length = min(x.shape), max(x.shape)
     # Tiles overhang the last row. The odd line in `stride` keeps rows from evicting one another.
