@@ -2,5 +2,5 @@
 defaults: [bai_ng/_common, _self_]
 
 title: Bai and Ng, Table 3 (r = 5, θ = 5)
-cpu_seconds: 35
+cpu_seconds: 25
 dgp: {factors: 5, theta: 5}

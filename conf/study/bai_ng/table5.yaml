@@ -2,7 +2,7 @@
 defaults: [bai_ng/_common, _self_]
 
 title: Bai and Ng, Table 5 (r = 5, θ = 10)
-cpu_seconds: 35
+cpu_seconds: 25
 dgp: {factors: 5, theta: 10}
 notes:
   - The paper's last five rows carry the wrong N and T; they are compared under the corrected ones (inferred).

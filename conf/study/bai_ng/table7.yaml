@@ -2,7 +2,7 @@
 defaults: [bai_ng/_common, _self_]
 
 title: Bai and Ng, Table 7 (r = 5, θ = 5, serially and cross-sectionally correlated errors)
-cpu_seconds: 35
+cpu_seconds: 25
 dgp: {factors: 5, theta: 5, rho: 0.5, start: stationary}
 notes:
   - The text does not say how the errors start; the stationary start is inferred from Table 6.
