@@ -80,10 +80,15 @@ def _two_workers() -> Iterator[Finding]:
     reps = round(100 * 60 / seconds)  # about a minute on one core
     command = ("reproduce", TABLE, f"reps={reps}", "--jobs")
     rounds = [[time_run(*command, jobs) for jobs in (1, 2)] for _ in range(2)]
-    single, double = np.min(rounds, axis=0)
-    each = ", ".join(f"{one / two:.2f}" for one, two in rounds)
+    (single, single_cpu), (double, double_cpu) = map(min, zip(*rounds, strict=True))
+    each = ", ".join(f"{one / two:.2f}" for (one, _), (two, _) in rounds)
     detail = f"{double:.1f} s against {single:.1f} s for reps={reps}; by round {each}"
     yield Finding("two workers over one, the whole command", single / double, at_least=1.8, detail=detail)
+    yield Finding(
+        "CPU time of the same replications in two workers, over one",
+        double_cpu / single_cpu,
+        detail="above 1, the machine drifted or its cores slow each other",
+    )
     yield Finding("peak memory of a worker, MB", watch_run(*command, 2).worker_mb, at_most=500)
 
 

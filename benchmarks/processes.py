@@ -10,6 +10,8 @@ from pathlib import Path
 
 import psutil
 
+import mcsim
+
 
 @dataclass(frozen=True)
 class Usage:
@@ -45,12 +47,15 @@ def watch_run(*words: object) -> Usage:
         return watch(*words, "--quiet", "--fresh", "--out", folder, "--no-report", folder=Path(folder))
 
 
-def time_run(*words: object) -> float:
-    """The seconds of such a run with figures. Watching it would take 1% of a core from its workers."""
+def time_run(*words: object) -> tuple[float, float]:
+    """The seconds of such a run with figures, and the CPU seconds of its replications.
+
+    It is not watched, which would take 1% of a core from its workers.
+    """
     with tempfile.TemporaryDirectory() as folder:
         start = time.perf_counter()
         subprocess.run(_command(*words, "--quiet", "--fresh", "--out", folder), check=True)
-        return time.perf_counter() - start
+        return time.perf_counter() - start, mcsim.load(folder).analysis.cpu_seconds
 
 
 def _command(*words: object) -> list[str]:
