@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from pathlib import Path
 from re import sub
@@ -43,7 +44,7 @@ class Report:
     page_stands_on: tuple[str, ...] = ()
     cited: Sequence[Variant] = ()
 
-    def write(self, folder: Path, *, figures: bool) -> None:
+    def write(self, folder: Path, *, figures: bool, helper: Executor | None = None) -> None:
         """Write the CSV files and tables and, with `figures`, the figures and report.html."""
         before = self._checksums(folder)
         for name, frame in self.frames.items():
@@ -56,7 +57,7 @@ class Report:
         illustrations = self.illustrate(problems) if figures else ()
         document = replace(self.document, notes=[*self.document.notes, *problems, *citations(self.cited)])
         if figures:
-            write_document(folder, document, illustrations, self.appendix)
+            write_document(folder, document, illustrations, self.appendix, helper)
         else:
             write_tables(folder, document)
             if not before or self._checksums(folder) != before:

@@ -3,19 +3,18 @@
 import re
 import warnings
 from collections.abc import Container, Iterable, Iterator, Mapping
+from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
-from functools import cache
-from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..core.errors import McsimWarning
 from ..core.files import remove_file, write_atomically
 from .document import Document
+from .helper import renderings
 from .latex import as_latex
 from .markdown import as_markdown
-from .style import render
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -34,14 +33,6 @@ class Illustration:
     figure: "Figure"
 
 
-@cache
-def load_libraries() -> None:
-    """Import ahead of time what `write_document` needs, which is a fifth of its time."""
-    with suppress(Exception):  # this must not stop a simulation; drawing will report it
-        for name in ("matplotlib.figure", "matplotlib.backends.backend_pdf", "fontTools.subset", "jinja2"):
-            import_module(name)
-
-
 def write_tables(folder: Path, document: Document) -> None:
     """Write tables.md and tables.tex."""
     write_atomically(folder / "tables.md", as_markdown(document))
@@ -53,12 +44,14 @@ def write_document(
     document: Document,
     illustrations: Iterable[Illustration] = (),
     appendix: Mapping[str, str] | None = None,
+    helper: Executor | None = None,
 ) -> None:
     """Write tables.md, tables.tex, figures/ and report.html.
 
     Args:
         illustrations: may be a generator. One that cannot be rendered is left out, with a warning.
         appendix: preformatted plain text by heading, such as a config, folded away at the page's end.
+        helper: a `started_helper`, to share the rendering with.
     """
     from .html import Picture, as_html
 
@@ -66,9 +59,10 @@ def write_document(
     files: dict[str, bytes] = {}
     pictures: list[Picture] = []
     problems: list[str] = []
-    for illustration in illustrations:
+    drawn = list(illustrations)
+    for illustration, render in zip(drawn, renderings([each.figure for each in drawn], helper), strict=True):
         with forgiving(illustration.name, problems):
-            rendered = render(illustration.figure)
+            rendered = render()
             name = file_stem(illustration.name, {picture.name for picture in pictures})
             files |= {f"{name}.{suffix}": content for suffix, content in rendered.items()}
             pictures.append(Picture(name, illustration.caption, rendered["png"]))

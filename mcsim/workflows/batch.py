@@ -1,6 +1,7 @@
 """Plan and run the one or several studies that a command names."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -17,12 +18,13 @@ from ..core.files import full_path
 from ..core.options import explain
 from ..core.plan import Plan
 from ..presentation.document import Document
-from ..presentation.page import load_libraries
+from ..presentation.helper import load_libraries, started_helper
 from ..presentation.study.report import write_report, write_set
 from ..results.precision import next_cell_reps
 from ..results.run import Results, ResultSet
 from ..running.donors import runs_in
 from ..running.execution import DEFAULT_RUNS_FOLDER, Execution
+from ..running.pools import local_workers
 from ..running.scheduler import check_execution, scheduled
 from ..store.folder import SUPERSEDED, Store, stored_manifest
 from ..store.manifest import MANIFEST_NAME, read_manifest
@@ -78,8 +80,11 @@ def run_and_report(
         with Store.for_writing(how.folder(plan.study), plan.study, how.shard, fresh=how.fresh) as store:
             fill(plan, store, how)
             results = finished[plan.study.name] = Results(store, plan)
-            document = results.document()
-            write_report(results, document, figures=how.draws_figures)
+            with (
+                started_helper() if how.draws_figures and local_workers(how) > 1 else nullcontext() as helper
+            ):
+                document = results.document()
+                write_report(results, document, figures=how.draws_figures, helper=helper)
         yield results, document
     if parent:
         write_set(parent, ResultSet(finished))

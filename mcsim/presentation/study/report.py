@@ -1,5 +1,6 @@
 """Write the files that are derived from a run's outcomes."""
 
+from concurrent.futures import Executor
 from functools import partial
 from pathlib import Path
 
@@ -14,9 +15,11 @@ from .document import laid_out
 from .figures import illustrate
 
 
-def write_report(results: Results, document: Document, *, figures: bool = True) -> None:
+def write_report(
+    results: Results, document: Document, *, figures: bool = True, helper: Executor | None = None
+) -> None:
     """Write a run's report into its own folder."""
-    _report(results, document).write(results.path, figures=figures)
+    _report(results, document).write(results.path, figures=figures, helper=helper)
 
 
 def write_set(folder: Path, results: ResultSet) -> None:
