@@ -76,8 +76,8 @@ def _per_core() -> Iterator[Finding]:
 
 def _two_workers() -> Iterator[Finding]:
     """By the wall clock, from starting the command to its report, with the least of alternating rounds."""
-    [seconds] = side_by_side(partial(_engine, 100), rounds=2)
-    reps = round(100 * 60 / seconds)  # about a minute on one core
+    seconds, simulating = time_run("reproduce", TABLE, f"reps={REPS}", "--jobs", 1)
+    reps = round(REPS * (60 - (seconds - simulating)) / simulating)  # a minute with one worker
     command = ("reproduce", TABLE, f"reps={reps}", "--jobs")
     rounds = [[time_run(*command, jobs) for jobs in (1, 2)] for _ in range(2)]
     (single, single_cpu), (double, double_cpu) = map(min, zip(*rounds, strict=True))
