@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ..core.errors import InputError
@@ -89,6 +90,17 @@ def read_execution(arguments: argparse.Namespace) -> "Execution":
 
     flags = {name: value for name, value in vars(arguments).items() if name in Execution.model_fields}
     return execution_of(flags, "--")
+
+
+def workers_ahead(arguments: argparse.Namespace) -> AbstractContextManager[None]:
+    """Give local workers a head start, if the command has the flags of `Execution` and means to simulate."""
+    flags = vars(arguments)
+    if flags.get("backend") != "local" or flags["jobs"] == 1 or flags.get("cfg") or flags.get("dry_run"):
+        return nullcontext()
+    from ..config.import_paths import import_paths
+    from ..running.local import head_start
+
+    return head_start(arguments.jobs, import_paths(arguments.config_dir))
 
 
 def add_layout(parser: argparse.ArgumentParser) -> None:

@@ -7,6 +7,7 @@ import re
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import nullcontext
 from typing import Any, NoReturn
 
 from ..core.errors import InputError, McsimError, McsimWarning, is_machine_fault, unknown_name
@@ -14,6 +15,7 @@ from ..core.garbage import collect_garbage_sparingly
 from ..core.shell import without_single_quotes
 from ..core.text import visible
 from . import advise, estimate, listing, merge, plot, replay, report, run, simulate, solve
+from .flags import workers_ahead
 
 COMMAND_MODULES = (listing, run, solve, simulate, report, plot, replay, merge, estimate, advise)
 RESUMABLE = ("run", "reproduce", "solve", "merge")
@@ -34,6 +36,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     os.environ.setdefault("VECLIB_MAXIMUM_THREADS", "1")  # macOS's BLAS cannot be limited once it is loaded
     if argv is None:  # the process is ours
         collect_garbage_sparingly()
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # more would never be used, and spin as they start
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a pipe on Windows lacks most characters
@@ -42,7 +45,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             _show_warnings_briefly()
             arguments = _parse(words)
-            arguments.handler(arguments)
+            with workers_ahead(arguments) if argv is None else nullcontext():
+                arguments.handler(arguments)
     except McsimError as error:
         _show_error(str(error))
         return error.exit_status

@@ -4,12 +4,15 @@ import os
 import signal
 import threading
 import time
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from importlib import import_module
 
 from ..core.garbage import collect_garbage_sparingly
 
 
-def start_worker(parent: int, _code_version: str) -> None:
-    """Leave Ctrl-C to the parent, and exit when it is gone.
+def start_worker(parent: int, _code_version: str, modules: Iterable[str] = ()) -> None:
+    """Leave Ctrl-C to the parent, exit when it is gone, and import `modules` ahead of the first task.
 
     joblib keeps workers for as long as these arguments stay the same, so a new `_code_version` gets
     workers that import the user's code afresh.
@@ -17,6 +20,18 @@ def start_worker(parent: int, _code_version: str) -> None:
     collect_garbage_sparingly()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
+    with suppress(Exception):  # a task that needs them will report it
+        for name in modules:
+            import_module(name)
+
+
+@contextmanager
+def ignoring_interrupts() -> Iterator[None]:
+    """Processes started within inherit this, and so print no traceback after a Ctrl-C as they load."""
+    with ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread() and signal.getsignal(signal.SIGINT):
+            stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.SIG_IGN))
+        yield
 
 
 def _exit_with(parent: int) -> None:

@@ -1,25 +1,21 @@
 """Where chunks are simulated: in this process, in local workers, or on a Dask cluster."""
 
-import os
-import sys
 import warnings
 from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
-from pathlib import Path
 from pickle import PicklingError
 
-from joblib import Parallel, delayed, parallel_config
+from joblib import Parallel, delayed
 
 from ..core.errors import InputError, RunError
 from ..core.job import Job
 from ..core.machine import usable_cpus
 from ..core.plan import Plan
-from ..core.streams import digest
 from ..store.chunks import Chunk
 from .execution import Execution
-from .lifeline import start_worker
+from .local import local_backend
 from .worker import Simulated, simulate
 
 Task = tuple[Job, Chunk, float]
@@ -78,16 +74,6 @@ def open_pool(plan: Plan, execution: Execution) -> Iterator[Pool]:
 
 @contextmanager
 def local_pool(workers: int, fingerprints: Iterable[str]) -> Iterator[Pool]:
-    """Local workers, started afresh whenever the fingerprints of the code change."""
-    if workers == 1:
-        backend = parallel_config(backend="sequential")
-    else:
-        backend = parallel_config(
-            backend="loky",
-            n_jobs=workers,
-            inner_max_num_threads=1,
-            initializer=start_worker,
-            initargs=(os.getpid(), digest([sys.path, str(Path.cwd()), sorted(set(fingerprints))])),
-        )
-    with backend:
+    """Local workers for the code that has these fingerprints."""
+    with local_backend(workers, fingerprints):
         yield Pool(workers)

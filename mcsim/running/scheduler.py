@@ -66,7 +66,7 @@ class _Runner:
 
     @cached_property
     def _pool(self) -> Pool:
-        """Started on first use, so that a finished run starts no worker."""
+        """Started on first use, so that a finished run waits for no worker."""
         return self._stack.enter_context(open_pool(self._plan, self._execution))
 
     @cached_property
