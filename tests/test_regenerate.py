@@ -15,7 +15,7 @@ EXACT, SIZES = "short_panel/table3", "gos/table9"
 @pytest.fixture
 def script(checkout, monkeypatch):
     monkeypatch.syspath_prepend(checkout / "results")
-    monkeypatch.setattr("mcsim.presentation.study.report._figures", lambda *_: [])
+    monkeypatch.setattr("mcsim.presentation.study.report._figures", lambda *_, **__: [])
     return import_module("regenerate")
 
 

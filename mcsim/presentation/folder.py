@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from pathlib import Path
 from re import sub
@@ -18,6 +17,7 @@ from ..core.study import Variant
 from ..running.execution import DEFAULT_RUNS_FOLDER
 from ..store.manifest import MANIFEST_NAME, current_versions
 from .document import Document
+from .helper import Helper
 from .page import Illustration, remove_page, write_document, write_tables
 from .references import bibliography, citations
 from .spreadsheet import write_csv
@@ -44,7 +44,7 @@ class Report:
     page_stands_on: tuple[str, ...] = ()
     cited: Sequence[Variant] = ()
 
-    def write(self, folder: Path, *, figures: bool, helper: Executor | None = None) -> None:
+    def write(self, folder: Path, *, figures: bool, helper: Helper | None = None) -> None:
         """Write the CSV files and tables and, with `figures`, the figures and report.html."""
         before = self._checksums(folder)
         for name, frame in self.frames.items():

@@ -1,16 +1,16 @@
-"""A second process that renders half of a report's figures, on a core that would be idle."""
+"""A second process that renders a report's figures while this one draws them, on an otherwise idle core."""
 
 import os
 import pickle
 import warnings
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, Future
+from collections.abc import Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
-from functools import cache, partial
+from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from ..running.lifeline import start_worker
+from ..running.lifeline import ignoring_interrupts, start_worker
 from .style import render, styled
 
 if TYPE_CHECKING:
@@ -27,39 +27,50 @@ def load_libraries() -> None:
             import_module(name)
 
 
+class Helper:
+    """Once its process is ready, it takes the figures on offer one at a time, from the first.
+
+    Ask for them from the last, and the two processes finish together.
+    """
+
+    def __init__(self, process: Executor, courier: Executor) -> None:
+        self._process, self._courier = process, courier
+        self._offered: dict[Figure, Future[Rendered]] = {}
+        courier.submit(process.submit(load_libraries).result)
+
+    def offer(self, figure: "Figure") -> None:
+        """The figure must not change afterwards."""
+        self._offered[figure] = self._courier.submit(self._send, figure)
+
+    def render(self, figure: "Figure") -> Rendered:
+        """Render here what it has not begun, or had trouble with: errors and warnings then reach the user."""
+        if (sent := self._offered.pop(figure, None)) and not sent.cancel():
+            with suppress(Exception):
+                return sent.result()
+        return render(figure)
+
+    def _send(self, figure: "Figure") -> Rendered:
+        return self._process.submit(_render_pickled, pickle.dumps(figure)).result()
+
+
 @contextmanager
-def started_helper() -> Iterator[Executor | None]:
+def started_helper() -> Iterator[Helper | None]:
     """Enter it before summarising, so that it has its libraries by the time that the figures are drawn."""
     from joblib.externals.loky import ProcessPoolExecutor
 
     with ExitStack() as stack:
         try:
-            helper = ProcessPoolExecutor(1, initializer=start_worker, initargs=(os.getpid(), ""))
-            stack.callback(helper.shutdown, kill_workers=True)
-            helper.submit(load_libraries)
+            courier = ThreadPoolExecutor(1)
+            stack.callback(courier.shutdown, wait=False, cancel_futures=True)
+            process = ProcessPoolExecutor(1, initializer=start_worker, initargs=(os.getpid(), ""))
+            stack.callback(process.shutdown, kill_workers=True)
+            with ignoring_interrupts():
+                helper = Helper(process, courier)
         except Exception:  # as in a process that may have no children
             helper = None
         yield helper
 
 
-def renderings(figures: Sequence["Figure"], helper: Executor | None) -> list[Callable[[], Rendered]]:
-    """For each figure, a function that gives what `render` does. The helper starts on the later half."""
-    calls: list[Callable[[], Rendered]] = [partial(render, figure) for figure in figures]
-    if helper:
-        for place in range((len(figures) + 1) // 2, len(figures)):
-            with suppress(Exception):
-                sent = helper.submit(_render_pickled, pickle.dumps(figures[place]))
-                calls[place] = partial(_result, sent, calls[place])
-    return calls
-
-
 def _render_pickled(figure: bytes) -> Rendered:
     with warnings.catch_warnings(action="error", category=UserWarning), styled():
         return render(pickle.loads(figure))
-
-
-def _result(sent: Future[Rendered], here: Callable[[], Rendered]) -> Rendered:
-    """After any trouble in the helper, render here, where errors and warnings reach the user."""
-    with suppress(Exception):
-        return sent.result()
-    return here()

@@ -1,6 +1,5 @@
 """Write the files that are derived from a run's outcomes."""
 
-from concurrent.futures import Executor
 from functools import partial
 from pathlib import Path
 
@@ -8,6 +7,7 @@ from ...results import Results, ResultSet
 from ..document import Document
 from ..entry import Presenter
 from ..folder import Report, check_folder
+from ..helper import Helper
 from ..page import PAGE_NAME, Illustration
 from ..spreadsheet import write_csv
 from .appendix import run_appendix
@@ -16,10 +16,10 @@ from .figures import illustrate
 
 
 def write_report(
-    results: Results, document: Document, *, figures: bool = True, helper: Executor | None = None
+    results: Results, document: Document, *, figures: bool = True, helper: Helper | None = None
 ) -> None:
     """Write a run's report into its own folder."""
-    _report(results, document).write(results.path, figures=figures, helper=helper)
+    _report(results, document, helper).write(results.path, figures=figures, helper=helper)
 
 
 def write_set(folder: Path, results: ResultSet) -> None:
@@ -36,7 +36,7 @@ def _save(results: Results, folder: Path, report: bool) -> None:
     content.write(folder, figures=report)
 
 
-def _report(results: Results, document: Document) -> Report:
+def _report(results: Results, document: Document, helper: Helper | None = None) -> Report:
     has_problems = len(results.analysis.problems) > 0
     optional = {
         "comparison": results.comparison,
@@ -51,15 +51,15 @@ def _report(results: Results, document: Document) -> Report:
         document,
         {"summary": results.summary}
         | {name: None if frame is None or frame.empty else frame for name, frame in optional.items()},
-        partial(_figures, results),
+        partial(_figures, results, helper=helper),
         run_appendix(results.store.manifest),
         page_stands_on=("summary", "comparison"),
         cited=results.study.estimators,
     )
 
 
-def _figures(results: Results, problems: list[str]) -> list[Illustration]:
-    illustrations, undrawn = illustrate(results)
+def _figures(results: Results, problems: list[str], helper: Helper | None = None) -> list[Illustration]:
+    illustrations, undrawn = illustrate(results, helper)
     problems += undrawn
     return illustrations
 
