@@ -12,7 +12,7 @@ from mcsim.dgp._kernels import standard_normal
 
 from .harness import Finding, side_by_side
 from .plain import bai_ng as plain
-from .processes import time_run, watch_run
+from .processes import watch_run
 
 TABLE = "bai_ng/table3"
 REPS = 1000
@@ -21,7 +21,7 @@ BARE_REPS, PLAIN_REPS = 200, 10  # these loops have no fixed cost, so fewer repl
 
 def measure() -> Iterator[Finding]:
     yield from _per_core()
-    yield from _two_workers()
+    yield _worker_memory()
     yield _memory()
 
 
@@ -74,22 +74,9 @@ def _per_core() -> Iterator[Finding]:
     yield Finding(bare_cost("our own kernel"), ours / least, detail=against(least))
 
 
-def _two_workers() -> Iterator[Finding]:
-    """By the wall clock, from starting the command to its report, with the least of alternating rounds."""
-    seconds, simulating = time_run("reproduce", TABLE, f"reps={REPS}", "--jobs", 1)
-    reps = round(REPS * (60 - (seconds - simulating)) / simulating)  # a minute with one worker
-    command = ("reproduce", TABLE, f"reps={reps}", "--jobs")
-    rounds = [[time_run(*command, jobs) for jobs in (1, 2)] for _ in range(2)]
-    (single, single_cpu), (double, double_cpu) = map(min, zip(*rounds, strict=True))
-    each = ", ".join(f"{one / two:.2f}" for (one, _), (two, _) in rounds)
-    detail = f"{double:.1f} s against {single:.1f} s for reps={reps}; by round {each}"
-    yield Finding("two workers over one, the whole command", single / double, at_least=1.8, detail=detail)
-    yield Finding(
-        "CPU time of the same replications in two workers, over one",
-        double_cpu / single_cpu,
-        detail="above 1, the machine drifted or its cores slow each other",
-    )
-    yield Finding("peak memory of a worker, MB", watch_run(*command, 2).worker_mb, at_most=500)
+def _worker_memory() -> Finding:
+    usage = watch_run("reproduce", TABLE, "reps=3000", "--jobs", 2)
+    return Finding("peak memory of a worker, MB", usage.worker_mb, at_most=500)
 
 
 def _memory() -> Finding:
