@@ -7,10 +7,9 @@ from collections.abc import Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
-from importlib import import_module
 from typing import TYPE_CHECKING
 
-from ..running.lifeline import ignoring_interrupts, start_worker
+from ..running.lifeline import ignoring_interrupts, import_ahead, start_worker
 from .style import render, styled
 
 if TYPE_CHECKING:
@@ -22,9 +21,7 @@ Rendered = dict[str, bytes]
 @cache
 def load_libraries() -> None:
     """Import ahead of time what rendering needs, which is a fifth of a report's time."""
-    with suppress(Exception):  # this must not stop a simulation; drawing will report it
-        for name in ("matplotlib.figure", "matplotlib.backends.backend_pdf", "fontTools.subset"):
-            import_module(name)
+    import_ahead(("matplotlib.figure", "matplotlib.backends.backend_pdf", "fontTools.subset"))
 
 
 class Helper:

@@ -4,8 +4,8 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from importlib import import_module
 
 from ..core.garbage import collect_garbage_sparingly
@@ -20,18 +20,28 @@ def start_worker(parent: int, _code_version: str, modules: Iterable[str] = ()) -
     collect_garbage_sparingly()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
-    with suppress(Exception):  # a task that needs them will report it
+    import_ahead(modules)
+
+
+def import_ahead(modules: Iterable[str]) -> None:
+    """Errors are left to the code that needs the modules, which will meet and report them."""
+    with suppress(Exception):
         for name in modules:
             import_module(name)
 
 
 @contextmanager
-def ignoring_interrupts() -> Iterator[None]:
-    """Processes started within inherit this, and so print no traceback after a Ctrl-C as they load."""
+def on_interrupt(handler: Callable[..., None] | signal.Handlers) -> Iterator[None]:
+    """Replace Python's handler of Ctrl-C for a while, if there is one and this thread may."""
     with ExitStack() as stack:
         if threading.current_thread() is threading.main_thread() and signal.getsignal(signal.SIGINT):
-            stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.SIG_IGN))
+            stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, handler))
         yield
+
+
+def ignoring_interrupts() -> AbstractContextManager[None]:
+    """Processes started within inherit this, and so print no traceback after a Ctrl-C as they load."""
+    return on_interrupt(signal.SIG_IGN)
 
 
 def _exit_with(parent: int) -> None:

@@ -3,7 +3,7 @@
 import signal
 import threading
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, nullcontext
 from functools import cached_property, lru_cache, partial
 from math import inf
 
@@ -15,6 +15,7 @@ from ..store.chunks import Chunk
 from ..store.folder import Store
 from .donors import runs_in
 from .execution import Execution
+from .lifeline import on_interrupt
 from .pools import Pool, Task, local_workers, open_pool
 from .progress import Bar, progress_bar
 from .reuse import Piece, Supply
@@ -164,14 +165,6 @@ def _noticing_interrupts() -> Iterator[threading.Event]:
         interrupted.set()
         raise KeyboardInterrupt
 
-    ours = (
-        threading.current_thread() is threading.main_thread()
-        and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    )
-    if ours:
-        signal.signal(signal.SIGINT, interrupt)
-    try:
+    ours = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    with on_interrupt(interrupt) if ours else nullcontext():
         yield interrupted
-    finally:
-        if ours:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
