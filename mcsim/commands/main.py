@@ -8,10 +8,11 @@ import sys
 import warnings
 from collections.abc import Sequence
 from contextlib import nullcontext
+from pathlib import Path
 from typing import Any, NoReturn
 
 from ..core.errors import InputError, McsimError, McsimWarning, is_machine_fault, unknown_name
-from ..core.garbage import collect_garbage_sparingly
+from ..core.garbage import collect_garbage_sparingly, skip_last_collection
 from ..core.shell import without_single_quotes
 from ..core.text import visible
 from . import advise, estimate, listing, merge, plot, replay, report, run, simulate, solve
@@ -34,8 +35,9 @@ class _Parser(argparse.ArgumentParser):
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status: 0, 1 if a run stopped, 2 for bad input, 130 after Ctrl-C."""
     os.environ.setdefault("VECLIB_MAXIMUM_THREADS", "1")  # macOS's BLAS cannot be limited once it is loaded
-    if argv is None:  # the process is ours
+    if is_program := argv is None and _is_the_program():
         collect_garbage_sparingly()
+        skip_last_collection()
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # more would never be used, and spin as they start
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -45,7 +47,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             _show_warnings_briefly()
             arguments = _parse(words)
-            with workers_ahead(arguments) if argv is None else nullcontext():
+            with workers_ahead(arguments) if is_program else nullcontext():
                 arguments.handler(arguments)
     except McsimError as error:
         _show_error(str(error))
@@ -64,6 +66,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         _show_error(f"{type(error).__name__}: {error}".removesuffix(": "))
         return 1
     return 0
+
+
+def _is_the_program() -> bool:
+    """Whether the process is ours, and not that of a user's script which calls `main`."""
+    script = Path(getattr(sys.modules["__main__"], "__file__", None) or "")
+    return (script.parent if script.name == "__main__.py" else script).name in ("mcsim", "mcsim.exe")
 
 
 def _show_error(message: str) -> None:

@@ -13,10 +13,12 @@ from typing import Any
 from pydantic import ValidationError
 
 from .errors import InputError, McsimError
+from .garbage import keep_last_collection
 from .job import Job, JobEstimator
 from .loaded import Snapshot
 from .options import explain
 from .protocols import Design, Estimator
+from .sources import is_ours
 from .study import Study
 
 Target = Callable[..., Any]
@@ -30,6 +32,8 @@ def extend_import_path(folders: Iterable[str]) -> None:
 
 def import_target(target: str, key: str) -> Target:
     """Import a function or class by its dotted path; `key` names it in errors."""
+    if not is_ours(target):
+        keep_last_collection()
     try:
         found = resolve_name(target)
     except Exception as error:

@@ -48,8 +48,8 @@ class Lab:
         self.processes.append(process)
         return process
 
-    def start(self, *flags, **options):
-        return self.spawn("-m", "mcsim", "run", *STUDY, "--no-report", "--out", "run", *flags, **options)
+    def start(self, *flags, program=("-m", "mcsim"), **options):
+        return self.spawn(*program, "run", *STUDY, "--no-report", "--out", "run", *flags, **options)
 
     def finish(self, *flags, **options):
         process = self.start(*flags, **options)
