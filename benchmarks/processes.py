@@ -34,7 +34,9 @@ def watch(*words: object, folder: Path | None = None) -> Usage:
             main = max(main, now)
             if folder and _is_running(folder):
                 simulating = max(simulating, now)
-                worker = max([worker, *(child.memory_info().rss for child in process.children())])
+                worker = max(
+                    [worker, *(child.memory_info().rss for child in process.children(recursive=True))]
+                )
         time.sleep(0.1)
     if process.returncode:
         raise RuntimeError(f"mcsim {words} exited with status {process.returncode}")

@@ -2,7 +2,6 @@
 
 import argparse
 from collections.abc import Sequence
-from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ..core.errors import InputError
@@ -92,15 +91,13 @@ def read_execution(arguments: argparse.Namespace) -> "Execution":
     return execution_of(flags, "--")
 
 
-def workers_ahead(arguments: argparse.Namespace) -> AbstractContextManager[None]:
-    """Give local workers a head start, if the command has the flags of `Execution` and means to simulate."""
+def prepare_workers(arguments: argparse.Namespace) -> None:
+    """Have the workers' libraries load while the command plans, if it means to simulate on this machine."""
     flags = vars(arguments)
-    if flags.get("backend") != "local" or flags["jobs"] == 1 or flags.get("cfg") or flags.get("dry_run"):
-        return nullcontext()
-    from ..config.import_paths import import_paths
-    from ..running.local import head_start
+    if flags.get("backend") == "local" and not (flags.get("cfg") or flags.get("dry_run")):
+        from ..running import fork_server
 
-    return head_start(arguments.jobs, import_paths(arguments.config_dir))
+        fork_server.start(arguments.jobs)
 
 
 def add_layout(parser: argparse.ArgumentParser) -> None:

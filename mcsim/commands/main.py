@@ -7,16 +7,15 @@ import re
 import sys
 import warnings
 from collections.abc import Sequence
-from contextlib import nullcontext
 from pathlib import Path
 from typing import Any, NoReturn
 
 from ..core.errors import InputError, McsimError, McsimWarning, is_machine_fault, unknown_name
-from ..core.garbage import collect_garbage_sparingly, skip_last_collection
+from ..core.garbage import collect_garbage_sparingly
 from ..core.shell import without_single_quotes
 from ..core.text import visible
 from . import advise, estimate, listing, merge, plot, replay, report, run, simulate, solve
-from .flags import workers_ahead
+from .flags import prepare_workers
 
 COMMAND_MODULES = (listing, run, solve, simulate, report, plot, replay, merge, estimate, advise)
 RESUMABLE = ("run", "reproduce", "solve", "merge")
@@ -36,8 +35,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status: 0, 1 if a run stopped, 2 for bad input, 130 after Ctrl-C."""
     os.environ.setdefault("VECLIB_MAXIMUM_THREADS", "1")  # macOS's BLAS cannot be limited once it is loaded
     if is_program := argv is None and _is_the_program():
-        collect_garbage_sparingly()
-        skip_last_collection()
+        collect_garbage_sparingly(at_exit=False)
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # more would never be used, and spin as they start
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -47,8 +45,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             _show_warnings_briefly()
             arguments = _parse(words)
-            with workers_ahead(arguments) if is_program else nullcontext():
-                arguments.handler(arguments)
+            if is_program:  # each fork runs the main script again, which a user's may not expect
+                prepare_workers(arguments)
+            arguments.handler(arguments)
     except McsimError as error:
         _show_error(str(error))
         return error.exit_status

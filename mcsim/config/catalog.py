@@ -16,7 +16,6 @@ from ..core.files import full_path
 from ..core.options import explain
 from ..core.study import About
 from .built_in import read_built_in
-from .import_paths import import_paths
 
 _GROUP_NOUNS = {"dgp": "design", "estimator": "estimator", "study": "study"}
 
@@ -34,7 +33,9 @@ class Catalog:
 
     @property
     def import_paths(self) -> tuple[str, ...]:
-        return import_paths(self.user_folders)
+        """Where users' modules are looked for: the current folder, each config folder and its parent."""
+        folders = [Path.cwd(), *(path for folder in self.user_folders for path in (folder, folder.parent))]
+        return tuple(dict.fromkeys(map(str, folders)))
 
     @cached_property
     def _files(self) -> dict[str, dict[str, list[Path]]]:

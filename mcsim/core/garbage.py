@@ -5,25 +5,24 @@ Nearly all old objects belong to imported libraries, and searching them takes a 
 
 import atexit
 import gc
+from dataclasses import dataclass
 
 _ROUNDS_BETWEEN_FULL_COLLECTIONS = 200  # Python has 10
 
 
-def collect_garbage_sparingly() -> None:
-    """Search all of memory for garbage less often. Young objects are searched as usual."""
+@dataclass
+class _LastCollection:
+    """The search at exit. A user's code needs it, as it flushes the files that a module left open."""
+
+    is_needed: bool = True
+
+
+LAST_COLLECTION = _LastCollection()
+
+
+def collect_garbage_sparingly(*, at_exit: bool = True) -> None:
+    """Search all of memory for garbage less often, and at exit only if needed. Young objects are as usual."""
     young, middle, _ = gc.get_threshold()
     gc.set_threshold(young, middle, _ROUNDS_BETWEEN_FULL_COLLECTIONS)
-
-
-def skip_last_collection() -> None:
-    """Do not search at exit, unless `keep_last_collection` is called before then."""
-    atexit.register(_freeze)
-
-
-def keep_last_collection() -> None:
-    """A user's code needs it: that is when the files that a module left open are written and closed."""
-    atexit.unregister(_freeze)
-
-
-def _freeze() -> None:
-    gc.freeze()
+    LAST_COLLECTION.is_needed = at_exit
+    atexit.register(lambda: gc.unfreeze() if LAST_COLLECTION.is_needed else gc.freeze())

@@ -13,7 +13,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from .errors import InputError, McsimError
-from .garbage import keep_last_collection
+from .garbage import LAST_COLLECTION
 from .job import Job, JobEstimator
 from .loaded import Snapshot
 from .options import explain
@@ -33,7 +33,7 @@ def extend_import_path(folders: Iterable[str]) -> None:
 def import_target(target: str, key: str) -> Target:
     """Import a function or class by its dotted path; `key` names it in errors."""
     if not is_ours(target):
-        keep_last_collection()
+        LAST_COLLECTION.is_needed = True
     try:
         found = resolve_name(target)
     except Exception as error:

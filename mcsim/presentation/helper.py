@@ -9,6 +9,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from typing import TYPE_CHECKING
 
+from ..running.fork_server import can_fork
 from ..running.lifeline import ignoring_interrupts, import_ahead, start_worker
 from .style import render, styled
 
@@ -54,12 +55,16 @@ class Helper:
 def started_helper() -> Iterator[Helper | None]:
     """Enter it before summarising, so that it has its libraries by the time that the figures are drawn."""
     from joblib.externals.loky import ProcessPoolExecutor
+    from joblib.externals.loky.backend import get_context
 
+    context = get_context("forkserver" if can_fork() else None)
     with ExitStack() as stack:
         try:
             courier = ThreadPoolExecutor(1)
             stack.callback(courier.shutdown, wait=False, cancel_futures=True)
-            process = ProcessPoolExecutor(1, initializer=start_worker, initargs=(os.getpid(), ""))
+            process = ProcessPoolExecutor(
+                1, context=context, initializer=start_worker, initargs=(os.getpid(), "")
+            )
             stack.callback(process.shutdown, kill_workers=True)
             with ignoring_interrupts():
                 helper = Helper(process, courier)

@@ -11,16 +11,15 @@ from importlib import import_module
 from ..core.garbage import collect_garbage_sparingly
 
 
-def start_worker(parent: int, _code_version: str, modules: Iterable[str] = ()) -> None:
-    """Leave Ctrl-C to the parent, exit when it is gone, and import `modules` ahead of the first task.
+def start_worker(parent: int, _code_version: str, collect_at_exit: bool = True) -> None:
+    """Leave Ctrl-C to the parent, and exit when it is gone.
 
     joblib keeps workers for as long as these arguments stay the same, so a new `_code_version` gets
     workers that import the user's code afresh.
     """
-    collect_garbage_sparingly()
+    collect_garbage_sparingly(at_exit=collect_at_exit)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
-    import_ahead(modules)
 
 
 def import_ahead(modules: Iterable[str]) -> None:

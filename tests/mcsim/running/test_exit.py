@@ -3,12 +3,14 @@
 import pytest
 
 LOGS_ITS_CALLS = """
-import os
+import os, joblib
 LOG, unlogged = open(f"log-{os.getpid()}", "w"), rule
 
 def rule(panel, rng):
     LOG.write(".")
     return unlogged(panel, rng)
+
+joblib.Memory.remembered = rule  # as in a cache of a library that was loaded first
 """
 SCRIPT = """
 from mcsim.commands.main import main
