@@ -26,14 +26,15 @@ _environment: dict[str, str] | None = None  # the command's, before any user's c
 def start(jobs: int | None) -> None:
     """Start the server, unless one process will do. It is stopped as the command exits."""
     global _environment
-    if jobs == 1 or sys.platform != "linux":
+    workers = None if jobs == -1 else jobs  # None is one for each core
+    if sys.platform != "linux" or (workers is not None and workers < 2):
         return
     atexit.register(_stop)
     with suppress(OSError):  # `can_fork` will find out
         _ensure_running()
     import_ahead(("joblib", "threadpoolctl"))  # they set variables, in the server too
     _environment = dict(os.environ)
-    if jobs in (None, -1) and usable_cpus() == 1:  # asked this late as it needs joblib
+    if workers is None and usable_cpus() == 1:  # asked this late as it needs joblib
         _stop()
 
 

@@ -5,9 +5,10 @@ from contextlib import suppress
 
 from .lifeline import import_ahead
 
+_OURS = ("mcsim.commands.main", "mcsim.running.fork_server", "mcsim.running.worker", "mcsim.core.options")
+
 gc.disable()
-import_ahead(("joblib", "mcsim.commands.main", "mcsim.running.fork_server", "mcsim.running.worker"))
-import_ahead(("mcsim.core.options", "scipy.linalg"))
+import_ahead(("joblib", *_OURS, "scipy.linalg"))
 with suppress(Exception):  # numba would do this for the first kernel, even a cached one
     from numba.core.registry import cpu_target
 

@@ -1,4 +1,4 @@
-"""A command's workers are forks of one server, and a user's code cannot tell them from new processes."""
+"""A command's workers are forks of one server, and give a user's code what new processes would."""
 
 import json
 import os
@@ -27,11 +27,14 @@ if multiprocessing.current_process().name != "MainProcess":
         "forked": "mcsim.running.preload" in sys.modules,
         "parent": os.getppid(),
         "environment": dict(os.environ),
+        "folder": os.getcwd(),
+        "path": sys.path,
         "draw": numpy.random.rand(),
     }
-    never_closed = open(f"worker-{os.getpid()}", "w")
+    never_closed = open(Path(os.environ["CONTROL"], f"worker-{os.getpid()}"), "w")
     never_closed.write(json.dumps(facts))
-    atexit.register(lambda: os.write(os.open("exits", os.O_CREAT | os.O_APPEND | os.O_WRONLY), b"."))
+    exits = Path(os.environ["CONTROL"], "exits")
+    atexit.register(lambda: os.write(os.open(exits, os.O_CREAT | os.O_APPEND | os.O_WRONLY), b"."))
 """
 
 
@@ -103,6 +106,15 @@ def test_a_module_that_changes_the_environment_gets_new_processes(workers_of):
     assert not worker["forked"]
 
 
+def test_forks_see_a_folder_and_import_path_that_changed_during_planning(lab, workers_of):
+    (lab.folder / "elsewhere").mkdir()
+    code = "else:\n    sys.path.insert(0, '/added')\n    os.chdir('elsewhere')"
+    worker = workers_of(code, lambda: lab.start("--jobs", "2", "--out", str(lab.folder / "run")))[0]
+    assert worker["forked"]
+    assert worker["path"][0] == "/added"
+    assert (lab.folder / "elsewhere").samefile(worker["folder"])
+
+
 def test_a_users_script_runs_once(lab, workers_of):
     script = "print(file=open('runs', 'a'))\nfrom mcsim.commands.main import main\nraise SystemExit(main())"
     (lab.folder / "script.py").write_text(script)
@@ -130,8 +142,8 @@ def test_a_server_that_is_killed_as_it_loads_stops_no_run(lab, workers_of):
 @pytest.mark.parametrize(
     ("words", "cpus", "is_kept"),
     [
-        *((words, 2, False) for words in ("run -j 1", "run --cfg", "run --dry-run", "run --backend dask")),
-        *((words, 2, False) for words in ("report x", "list")),
+        *((words, 2, False) for words in ("run -j 1", "run -j 0", "run --cfg", "run --dry-run")),
+        *((words, 2, False) for words in ("run --backend dask", "report x", "list")),
         *((words, 2, True) for words in ("run", "reproduce", "solve")),
         ("run", 1, False),
         ("run -j 2", 1, True),
